@@ -1,0 +1,1 @@
+"""Bayesian triangulation of surveys with sales. Only fitting needs the `bayes` extra."""
