@@ -73,7 +73,7 @@ def decimal_evidence(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove, and `point groups` if one has points between thousands."""
     evidence: set[str] = set()
     for cell in cells:
-        if isinstance(cell, float):
+        if not isinstance(cell, str):
             continue
         if _UNMISTAKABLE.fullmatch(cell):
             evidence.update("." if "." in cell else "")

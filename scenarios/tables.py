@@ -133,7 +133,7 @@ def _check_unnamed_columns(header: _Header, other: Other) -> None:
             if filled.any():
                 problem = f"column {position + 1} has a value but no heading. Name the column or empty it."
                 raise header.error(int(filled.argmax()) + 1, problem)
-    for row in np.flatnonzero(sheet.widths[header.row + 1 :] > width) + 1:
+    for row in map(int, np.flatnonzero(sheet.widths[header.row + 1 :] > width) + 1):
         if any(map(as_text, sheet.row(header.row + row)[width:])):
             raise _ragged(header, row)
 
