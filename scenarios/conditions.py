@@ -1,0 +1,128 @@
+"""Conditions and other harms, as data."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from .groups import ADULT_AGE, OLDEST_AGE
+from .schema import (
+    ByAgeBand,
+    BySex,
+    BySexAndWealth,
+    ByWealth,
+    Name,
+    NonNegative,
+    Number,
+    Percent,
+    Positive,
+    Schema,
+    Share,
+    Whole,
+    one_of,
+)
+
+DOMAINS = {
+    "health": ("case_years", "hospital_cost"),
+    "crime": ("offences", "offence_cost"),
+    "absence": ("absence_days", "absence_cost"),
+    "unemployment": ("unemployed_years", "unemployment_cost"),
+}
+"""The measures under which each domain's counts and costs are reported."""
+
+_FORMS = {
+    "log_linear": ({"slope"}, {"binge"}),
+    "step": ({"above", "threshold"}, {"any_drinking"}),
+    "power": ({"slope", "power"}, {"fatality_slope", "offset"}),
+    "linear": ({"threshold"}, {"slope", "attributable_fraction"}),
+    "absolute": ({"threshold"}, set()),
+    "table": ({"points"}, set()),
+}
+"""The keys that each form of curve needs, and those that it may have."""
+
+
+class Curve(Schema):
+    """Relative risk against a lifelong abstainer, by grams a day or by drinks on the heaviest day."""
+
+    form: Annotated[str, one_of(*_FORMS)]
+    exposure: Annotated[str, one_of("mean", "peak")] = "mean"
+    former: Positive = 1
+    slope: BySexAndWealth[Number] | None = None
+    fatality_slope: BySexAndWealth[Number] | None = None
+    binge: BySexAndWealth[Number] | None = None
+    any_drinking: BySexAndWealth[Positive] | None = None
+    above: BySexAndWealth[Positive] | None = None
+    threshold: BySexAndWealth[NonNegative] | None = None
+    power: BySexAndWealth[Number] | None = None
+    offset: BySexAndWealth[NonNegative] | None = None
+    attributable_fraction: BySex[Annotated[Number, Field(ge=0, lt=1)]] | None = None
+    points: tuple[tuple[NonNegative, NonNegative], ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        needed, optional = _FORMS[self.form]
+        given = self.model_fields_set - {"form", "exposure", "former"}
+        if needed - given:
+            raise ValueError(f"a {self.form} curve needs {', '.join(sorted(needed - given))}. Add it.")
+        if extra := given - needed - optional:
+            raise ValueError(f"a {self.form} curve has no {', '.join(sorted(extra))}. Remove it.")
+        if self.form == "linear" and len(given & optional) != 1:
+            raise ValueError("a linear curve takes either slope or attributable_fraction.")
+        if self.power and not {each for row in self.power for each in row} <= {0.5, 1}:
+            raise ValueError("power must be 1 or 0.5. For any other shape use form = 'table'.")
+        doses = [dose for dose, _ in self.points]
+        if self.form == "table" and (len(doses) < 2 or any(b <= a for a, b in pairwise(doses))):
+            raise ValueError("points must be two or more [dose, relative risk] pairs, with rising doses.")
+        return self
+
+
+class PublishedCases(Schema):
+    """What replaces a condition's own figures when `assumptions.tb_cases` is `published`."""
+
+    cases: BySex[NonNegative]
+    treated: Share
+    disability_weight: Share
+
+
+class Condition(Schema):
+    label: str = ""
+    kind: Annotated[str, one_of("yearly", "lasting")]
+    domain: Annotated[str, one_of(*DOMAINS)] = "health"
+    illustrative: bool = False
+    risk: Curve
+    cases: BySex[NonNegative]
+    deaths: BySex[NonNegative] = (0, 0)
+    gradient: ByWealth[NonNegative] = (1, 1, 1, 1, 1)
+    ages: tuple[Whole, Whole] = (ADULT_AGE, OLDEST_AGE)
+    case_pattern: Name | None = None
+    death_pattern: Name | None = None
+    incidence: Name | None = None
+    remission: Share = 0
+    lag_percent: tuple[Percent, ...] = ()
+    lag_years: Annotated[Whole, Field(ge=1, le=100)] = 1
+    treated: Share = 1
+    rand_per_case: NonNegative = 0
+    disability_weight: Share = 0
+    utility: ByAgeBand[Share] | None = None
+    published: PublishedCases | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if any(deaths > cases for deaths, cases in zip(self.deaths, self.cases, strict=True)):
+            raise ValueError("deaths exceed cases, and every death is a case. Correct one of them.")
+        if not any(self.gradient):
+            raise ValueError("gradient is 0 in every quintile. Write 1 for no gradient.")
+        if self.domain != "health" and (any(self.deaths) or self.kind != "yearly"):
+            raise ValueError(f"a harm in the {self.domain} domain is yearly and has no deaths.")
+        if self.lag_percent and self.lag_years > 1:
+            raise ValueError("give lag_percent or lag_years, not both.")
+        if not ADULT_AGE <= self.ages[0] <= self.ages[1] <= OLDEST_AGE:
+            raise ValueError(f"ages must be [youngest, oldest], from {ADULT_AGE} to {OLDEST_AGE}.")
+        return self
+
+    def lag(self, years: int) -> list[float]:
+        """The share of a change in risk that is felt in its first, second and later years."""
+        shares = [each / 100 for each in self.lag_percent] or [
+            (year + 1) / self.lag_years for year in range(self.lag_years)
+        ]
+        return [shares[min(year, len(shares) - 1)] for year in range(years)]

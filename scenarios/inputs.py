@@ -1,0 +1,182 @@
+"""A run's region, scenarios and overrides, brought together and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+from .errors import InputError, nearest
+from .parameters import Provenance, Tree, leaves, merged, overlaps, tidy_keys, unknown_key, value_at, with_value
+from .policy import DEFINING_KEYS, Policy
+from .region import Region, Switches
+from .region_folder import RegionFolder, read_region_folder
+from .region_tables import RegionTables, read_region_tables
+from .scenario_files import ScenarioFile, read_scenarios, shipped_matrices
+from .schema import Schema, validated
+from .settings import Settings
+from .typed import quoted
+from .uncertainty import Uncertain, uncertain
+
+_IN_EVERY_POLICY = ("homebrew", "price")
+_POLICY_KEYS = [name for name in Policy.model_fields if name != "name"]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`values` and `scenarios` have the overrides in them. `region` and `policies` are their checked forms."""
+
+    values: Tree
+    provenance: dict[str, Provenance]
+    scenarios: tuple[ScenarioFile, ...]
+    region: Region
+    policies: tuple[Policy, ...]
+    tables: RegionTables
+    uncertain: Uncertain
+    idle_overrides: tuple[str, ...]
+
+    def at(self, scores: Mapping[str, float]) -> tuple[Region, tuple[Policy, ...]]:
+        """The region and policies with uncertain parameters moved to standard normal scores."""
+        if not scores:
+            return self.region, self.policies
+        values = self.values
+        for key, score in scores.items():
+            values = with_value(values, key, self.uncertain.distributions[key].at(value_at(values, key), score))
+        source = "A parameter draw left the possible range, so narrow its distribution"
+        region = validated(Region, values, lambda _: source)
+        return region, tuple(_policy(scenario, values, {}) for scenario in self.scenarios)
+
+
+def read_inputs(settings: Settings) -> Inputs:
+    folder = read_region_folder(settings.region)
+    overrides = _tidy_overrides(settings.set)
+    extras = overrides.pop("extras", [])
+    extras = extras if isinstance(extras, list) else str(extras).split(",")
+    values, provenance = folder.parameters([str(name).strip() for name in extras])
+    values = merged({"assumptions": dict.fromkeys(Switches.model_fields, settings.assumptions)}, values)
+    for key in overrides:
+        _check_key(key, values)
+    for_policies = {key: value for key, value in overrides.items() if key.split(".")[0] in _POLICY_KEYS}
+    for key, value in overrides.items():
+        if key not in for_policies or value_at(values, key) is not None:
+            values = with_value(values, key, value)
+    if settings.method == "cohort":
+        values = merged(values, {"assumptions": {"life_course": "published", "disease_states": "published"}})
+    region = validated(Region, values, lambda key: _source(key, overrides, folder.source(key)))
+    if region.price.matrix not in shipped_matrices() and "price.matrix" not in overrides:
+        values = with_value(values, "price.matrix", str(folder.file(region.price.matrix)))
+    scenarios, idle = _override_scenarios(read_scenarios(settings.scenarios), for_policies)
+    policies = tuple(_policy(scenario, values, overrides) for scenario in scenarios)
+    _check_policies(policies, scenarios, region, settings.years)
+    tables = read_region_tables(_table_paths(region, folder, overrides))
+    _check_names(region, tables, values, folder)
+    provenance = {
+        key: Provenance(unit=about.unit, source="Set for this run") if _source(key, overrides, "") else about
+        for key, about in provenance.items()
+    }
+    drawn = {key: about.draw for key, about in provenance.items() if about.draw}
+    return Inputs(
+        values, provenance, scenarios, region, policies, tables, uncertain(drawn, region.covariances), idle
+    )
+
+
+def _tidy_overrides(given: Mapping[str, Any]) -> Tree:
+    """Keys in one spelling, and NumPy values as plain ones."""
+    plain = {key: value.tolist() if hasattr(value, "tolist") else value for key, value in given.items()}
+    return tidy_keys(plain, "--set")
+
+
+def _check_key(key: str, values: Tree) -> None:
+    """Catch a wrong table or condition here, where the whole key can be offered. Schemas catch the rest."""
+    top, *below = key.split(".")
+    known = top in Region.model_fields or top in _POLICY_KEYS
+    new_condition = top == "conditions" and len(below) > 1 and below[0] not in ("*", *values.get(top, ()))
+    if not known or new_condition:
+        valid = [*(name for name, _ in leaves(values, {})), *_schema_keys(Policy), *_schema_keys(Region), "extras"]
+        raise unknown_key(key, valid)
+
+
+def _schema_keys(schema: type[Schema]) -> list[str]:
+    keys = []
+    for name, field in schema.model_fields.items():
+        kinds = (field.annotation, *get_args(field.annotation))
+        tables = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Schema)]
+        keys += [f"{name}.{key}" for key in _schema_keys(tables[0])] if tables else [name]
+    return keys
+
+
+def _source(key: str, overrides: Tree, otherwise: str) -> str:
+    return "--set" if key and any(overlaps(key, each) for each in overrides) else otherwise
+
+
+def _override_scenarios(
+    scenarios: list[ScenarioFile], overrides: Tree
+) -> tuple[tuple[ScenarioFile, ...], tuple[str, ...]]:
+    """A lever's key changes the scenarios that have the lever. If none has, its defining key adds it to all."""
+    trees, idle = [scenario.tree for scenario in scenarios], []
+    for key, value in overrides.items():
+        table = key.split(".")[0]
+        holders = [table in scenario.tree for scenario in scenarios]
+        if table not in DEFINING_KEYS or not any(holders):
+            defining = f"{table}.{DEFINING_KEYS.get(table)}"
+            applies = table not in DEFINING_KEYS or any(overlaps(defining, each) for each in overrides)
+            holders = [applies] * len(trees)
+        if not any(holders):
+            if key not in _schema_keys(Policy):
+                raise unknown_key(key, _schema_keys(Policy))
+            idle.append(key)
+        trees = [with_value(tree, key, value) if has else tree for tree, has in zip(trees, holders, strict=True)]
+    changed = (ScenarioFile(scenario.source, tree) for scenario, tree in zip(scenarios, trees, strict=True))
+    return tuple(changed), tuple(idle)
+
+
+def _policy(scenario: ScenarioFile, values: Tree, overrides: Tree) -> Policy:
+    tables = [name for name in (*_IN_EVERY_POLICY, *scenario.tree) if name in _POLICY_KEYS and name in values]
+    defaults = {"start": values["first_year"]} | {name: values[name] for name in tables}
+    return validated(Policy, merged(defaults, scenario.tree), lambda key: _source(key, overrides, scenario.source))
+
+
+def _check_policies(
+    policies: tuple[Policy, ...], scenarios: tuple[ScenarioFile, ...], region: Region, years: int
+) -> None:
+    last_year = region.first_year + years - 1
+    names = set()
+    for policy, scenario in zip(policies, scenarios, strict=True):
+        if policy.name in names:
+            raise InputError(f"{scenario.source}: name: two scenarios are called {quoted(policy.name)}. Rename one.")
+        names.add(policy.name)
+        if not region.first_year <= policy.start <= last_year:
+            raise InputError(
+                f"{scenario.source}: start: {policy.start} is outside the simulated years. "
+                f"Choose {region.first_year} to {last_year}."
+            )
+        direct = policy.closing_time and policy.closing_time.harm_elasticity
+        if direct and direct.condition not in region.conditions:
+            hint = nearest(direct.condition, region.conditions)
+            raise InputError(f"{scenario.source}: closing_time.harm_elasticity.condition: it is unknown. {hint}")
+
+
+def _table_paths(region: Region, folder: RegionFolder, overrides: Tree) -> dict[str, Path]:
+    """A table named by an override is found from the working folder, not the region's."""
+    files = {name: file for name, file in region.tables if file is not None}
+    return {
+        name: Path(file) if f"tables.{name}" in overrides else folder.file(file) for name, file in files.items()
+    }
+
+
+def _check_names(region: Region, tables: RegionTables, values: Tree, folder: RegionFolder) -> None:
+    source = folder.source("conditions")
+    for name, condition in region.conditions.items():
+        for field in ("case_pattern", "death_pattern", "incidence"):
+            pattern = getattr(condition, field)
+            if pattern is not None and pattern not in tables.age_patterns:
+                raise InputError(
+                    f"{source}: conditions.{name}.{field}: {tables.paths['age_patterns'].name} has no column "
+                    f"{quoted(pattern)}. {nearest(pattern, tables.age_patterns)}"
+                )
+    for name, pair in region.covariances.items():
+        for key in pair.between:
+            # A covariance may outlive its condition, which a user is free to delete.
+            if value_at(values, key) is None and value_at(values, ".".join(key.split(".")[:2])) is not None:
+                parent = value_at(values, key.rpartition(".")[0])
+                if parent is None or isinstance(parent, dict):
+                    raise InputError(f"{source}: covariances.{name}: there is no {quoted(key)}. Correct it.")

@@ -1,0 +1,113 @@
+"""Trees of parameters: their values, where each came from, and changes to them by dotted key."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
+
+from .errors import InputError, nearest
+from .schema import Schema, one_of, validated
+from .typed import normal_name, quoted
+from .uncertainty import Distribution
+
+Tree = dict[str, Any]
+
+
+class Provenance(Schema):
+    unit: str = ""
+    source: str = "The user's own value"
+    status: Annotated[str, one_of("published", "derived", "fitted", "assumed")] = "assumed"
+    draw: Distribution | None = None
+
+
+def tidy_keys(tree: Mapping[str, Any], source: str) -> Tree:
+    """The same tree with every key in one spelling, so that `Closing Time` is `closing_time`."""
+    tidy: Tree = {}
+    for key, value in tree.items():
+        name = normal_name(str(key))
+        if name in tidy:
+            raise InputError(f"{source}: the key {quoted(key)} is there twice. Keep one.")
+        tidy[name] = tidy_keys(value, source) if isinstance(value, Mapping) else value
+    return tidy
+
+
+def merged(under: Tree, over: Tree) -> Tree:
+    """`over` laid on `under`, table by table. A value with its provenance is replaced whole."""
+    result = dict(under)
+    for key, value in over.items():
+        both_tables = _is_table(value) and _is_table(under.get(key))
+        result[key] = merged(under[key], value) if both_tables else value
+    return result
+
+
+def split_provenance(tree: Tree, source: str, prefix: str = "") -> tuple[Tree, dict[str, Provenance]]:
+    """The plain values of a tree, and the provenance of those that have one, by dotted key."""
+    values: Tree = {}
+    provenance: dict[str, Provenance] = {}
+    for name, node in tree.items():
+        key = prefix + name
+        if _is_table(node):
+            values[name], below = split_provenance(node, source, key + ".")
+            provenance |= below
+        elif isinstance(node, dict):
+            values[name] = node["value"]
+            about = {field: value for field, value in node.items() if field != "value"}
+            provenance[key] = validated(Provenance, about, lambda _, key=key: f"{source}: {key}")
+        else:
+            values[name] = node
+    return values, provenance
+
+
+def leaves(tree: Tree, stop_at: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Every dotted key and its value. A table whose key is in `stop_at` counts as one value."""
+    for name, node in tree.items():
+        if isinstance(node, dict) and prefix + name not in stop_at:
+            yield from leaves(node, stop_at, f"{prefix}{name}.")
+        else:
+            yield prefix + name, node
+
+
+def value_at(tree: Tree, key: str) -> Any:
+    """The value under a dotted key, or None."""
+    node: Any = tree
+    for name in key.split("."):
+        node = node.get(name) if isinstance(node, dict) else None
+    return node
+
+
+def with_value(tree: Tree, key: str, value: Any) -> Tree:
+    """A copy with `value` under a dotted key. A `*` stands for every key of its table; None removes."""
+    name, _, rest = key.partition(".")
+    result = dict(tree)
+    for each in tree if name == "*" else [name]:
+        if rest:
+            below = tree.get(each)
+            result[each] = with_value(below if isinstance(below, dict) else {}, rest, value)
+        elif value is None:
+            result.pop(each, None)
+        else:
+            result[each] = value
+    return result
+
+
+def overlaps(key: str, other: str) -> bool:
+    """Whether two dotted keys are the same, or one lies within the other."""
+    return all("*" in pair or pair[0] == pair[1] for pair in zip(key.split("."), other.split("."), strict=False))
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    """The key and value of `KEY=VALUE`. A value is read as TOML where it can be, else as text."""
+    key, equals, value = text.partition("=")
+    if not (equals and key.strip() and value.strip()):
+        raise InputError(f"--set {quoted(text)}: write KEY=VALUE, such as closing_time.elasticity=1.0.")
+    try:
+        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key.strip(), value.strip()
+
+
+def unknown_key(key: str, valid: Mapping[str, object] | list[str]) -> InputError:
+    return InputError(f"--set: unknown key {quoted(key)}. {nearest(key, valid)}")
+
+
+def _is_table(node: object) -> bool:
+    return isinstance(node, dict) and "value" not in node

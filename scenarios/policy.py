@@ -1,0 +1,157 @@
+"""A policy: a difference from today, in tables that combine freely."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from .schema import ByDrinkerAndWealth, Clock, NonNegative, Number, Percent, Schema, Share, T, Whole, one_of
+
+ByProduct = Annotated[
+    dict[str, T], BeforeValidator(lambda given: given if isinstance(given, Mapping) else {"all": given})
+]
+"""Keys are `all`, a channel, a beverage, or both as in `off_trade_wine`. The narrowest one counts."""
+PercentChange = Annotated[Number, Field(ge=-100, le=1000)]
+Elasticity = Annotated[Number, Field(ge=0, le=10)]
+
+
+class HarmElasticity(Schema):
+    """The % fall in a condition per % of hours lost. It replaces the closing time's effect through drink."""
+
+    deaths: Elasticity
+    cases: Elasticity
+    condition: str = "intentional_injury"
+
+
+class ClosingTime(Schema):
+    at: Clock | None = None
+    elasticity: Elasticity
+    non_compliance: Share
+    offsite_substitution: Share
+    harm_elasticity: HarmElasticity | None = None
+
+
+class MinimumPrice(Schema):
+    rand_per_drink: ByProduct[Annotated[Number, Field(ge=0, le=1000)]]
+
+
+class PriceChange(Schema):
+    percent: ByProduct[Annotated[Number, Field(gt=-100, le=1000)]]
+    below_rand_per_drink: NonNegative | None = None
+
+
+class Excise(Schema):
+    percent: ByProduct[PercentChange] | None = None
+    pass_through: Annotated[Number, Field(ge=0, le=3)]
+
+
+class BelowCostBan(Schema):
+    """A floor at duty plus VAT. It has no settings."""
+
+
+class DiscountLimit(Schema):
+    max_percent: Percent | None = None
+    discounts: tuple[tuple[Annotated[Number, Field(ge=0, lt=100)], Percent], ...]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(share for _, share in self.discounts) > 100:
+            raise ValueError("the discounts cover more than 100% of drinks. Lower their shares.")
+        return self
+
+
+class Availability(Schema):
+    """A % change in outlets, hours or advertising, which moves drinks by `elasticity` times as much."""
+
+    percent: PercentChange | None = None
+    elasticity: Elasticity
+
+
+class BriefIntervention(Schema):
+    reach: Share | None = None
+    reduction: Share
+    fade_years: Annotated[Whole, Field(ge=1)]
+
+
+class NoAlcohol(Schema):
+    as_if_never: bool = True
+    """No lags and no former drinkers. If false, drinkers quit and their risk follows the lags."""
+
+
+class Homebrew(Schema):
+    switching: Share
+
+
+class Price(Schema):
+    elasticity: ByDrinkerAndWealth[Annotated[Number, Field(ge=-10, le=0)]]
+    matrix: str
+    demand: Annotated[str, one_of("single", "basket")] | None = None
+    response: Annotated[str, one_of("linear", "constant_elasticity")] | None = None
+
+
+DEFINING_KEYS = {
+    "closing_time": "at",
+    "minimum_price": "rand_per_drink",
+    "price_change": "percent",
+    "excise": "percent",
+    "discount_limit": "max_percent",
+    "outlet_density": "percent",
+    "offsite_hours": "percent",
+    "advertising": "percent",
+    "brief_intervention": "reach",
+}
+"""What a lever cannot do without. The region has defaults for the rest."""
+
+
+class Policy(Schema):
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    description: str = ""
+    start: Whole
+    end: Whole | None = None
+    closing_time: ClosingTime | None = None
+    minimum_price: MinimumPrice | None = None
+    price_change: PriceChange | None = None
+    excise: Excise | None = None
+    below_cost_ban: BelowCostBan | None = None
+    discount_limit: DiscountLimit | None = None
+    outlet_density: Availability | None = None
+    offsite_hours: Availability | None = None
+    advertising: Availability | None = None
+    brief_intervention: BriefIntervention | None = None
+    no_alcohol: NoAlcohol | None = None
+    homebrew: Homebrew
+    price: Price
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for lever, key in DEFINING_KEYS.items():
+            if getattr(self, lever) is not None and getattr(getattr(self, lever), key) is None:
+                raise ValueError(f"{lever}.{key}: a value is missing. Add it, or remove [{lever}].")
+        if self.end is not None and self.end < self.start:
+            raise ValueError(f"end: {self.end} is before the start, {self.start}. Make it later.")
+        if self.price.demand == "single" and self._names_products:
+            raise ValueError("price.demand: a lever by beverage or channel needs 'basket'.")
+        return self
+
+    @property
+    def by_product(self) -> dict[str, dict[str, Any]]:
+        """The levers' values that may differ by product, under their dotted keys."""
+        levers = {lever: getattr(self, lever) for lever in ("minimum_price", "price_change", "excise")}
+        return {
+            f"{name}.{DEFINING_KEYS[name]}": getattr(lever, DEFINING_KEYS[name])
+            for name, lever in levers.items()
+            if lever is not None
+        }
+
+    @property
+    def changes_prices(self) -> bool:
+        return bool(self.by_product or self.below_cost_ban or self.discount_limit)
+
+    @property
+    def uses_basket(self) -> bool:
+        return self.price.demand == "basket" or self._names_products
+
+    @property
+    def _names_products(self) -> bool:
+        named = any(set(values) != {"all"} for values in self.by_product.values())
+        return named or bool(self.below_cost_ban or self.discount_limit)

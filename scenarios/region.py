@@ -1,0 +1,219 @@
+"""A region's parameters. Their values, units and sources are in the region's folder."""
+
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from . import policy
+from .conditions import Condition
+from .groups import QUINTILES, SEXES
+from .schema import (
+    ByAgeBand,
+    ByDrinker,
+    ByDrinkerAndWealth,
+    BySex,
+    ByWealth,
+    NonNegative,
+    Number,
+    Percent,
+    Positive,
+    Schema,
+    Share,
+    Whole,
+    one_of,
+)
+from .uncertainty import Covariance
+
+WEEKS_PER_YEAR = 52
+DAYS_PER_WEEK = 7
+
+Fraction = Annotated[Number, Field(gt=0, lt=1)]
+Stratum = Annotated[str, one_of("all", *SEXES, *QUINTILES)]
+Published = Annotated[
+    bool, BeforeValidator(lambda given: given == "published"), one_of("individual", "published")
+]
+
+
+class Switches(Schema):
+    """Each is true where the published studies' assumption holds, and false for the individual one."""
+
+    closing_time: Published
+    price: Published
+    homebrew: Published
+    life_course: Published
+    disease_states: Published
+    tb_cases: Published
+    age_patterns: Published
+    sex_split: Published
+
+
+class TableFiles(Schema):
+    population: str
+    life_table: str
+    age_patterns: str
+    margins: str
+    venues: str
+    prices: str | None = None
+
+
+class Drinking(Schema):
+    grams_per_drink: Positive
+    millilitres_per_drink: Positive
+    heavy_drinks_per_week: Positive
+    binge_drinks: Positive
+    cap_litres_per_year: Positive
+    weeks_per_year: tuple[Positive, Positive, Positive, Positive]
+    onsite_share: Share
+    onsite_concentration: Positive
+    jitter: Annotated[Number, Field(ge=0, le=0.3)]
+    abstainer_share: BySex[Fraction] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.cap_drinks_per_week < 2 * self.heavy_drinks_per_week:
+            raise ValueError("cap_litres_per_year must be at least twice the heavy drinkers' threshold.")
+        return self
+
+    @property
+    def litres_per_weekly_drink(self) -> float:
+        """Litres of alcohol a year from one drink a week."""
+        return self.millilitres_per_drink * WEEKS_PER_YEAR / 1000
+
+    @property
+    def grams_per_weekly_drink(self) -> float:
+        """Grams a day from one drink a week."""
+        return self.grams_per_drink / DAYS_PER_WEEK
+
+    @property
+    def cap_drinks_per_week(self) -> float:
+        return self.cap_litres_per_year / self.litres_per_weekly_drink
+
+
+class Sales(Schema):
+    litres: Positive
+    adults: BySex[Positive]
+    share_drunk: Annotated[Number, Field(gt=0, le=1)]
+    sd_per_mean: Positive
+    sd_added_for_women: NonNegative
+
+
+class Weighting(Schema):
+    method: Annotated[str, one_of("raking", "linear")] = "raking"
+    trim: Annotated[Number, Field(gt=1)] | None = None
+    """The largest weight allowed, as a multiple of the mean weight."""
+
+
+class Alignment(Schema):
+    drinkers_percent: BySex[Annotated[Number, Field(gt=0, lt=100)]]
+    wealth_percent: ByWealth[Positive]
+    group_percent: dict[Stratum, ByDrinker[Positive]]
+    drinks_per_week: dict[Stratum, ByDrinker[Positive]]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name in ("group_percent", "drinks_per_week"):
+            if set(getattr(self, name)) not in ({"all"}, set(SEXES), set(QUINTILES)):
+                raise ValueError(f"{name} must be given for 'all', for both sexes or for all five quintiles.")
+        return self
+
+
+class PricesPaid(Schema):
+    mean: ByDrinkerAndWealth[Positive]
+    reference_floor: Positive
+    rise_percent: ByDrinkerAndWealth[Positive]
+    lowest: NonNegative
+    variance_between_people: Share
+
+
+class Money(Schema):
+    vat: Share
+    excise: NonNegative
+    crime_cost: NonNegative
+
+
+class Discounting(Schema):
+    costs: Share
+    qalys: Share
+
+
+class Basket(Schema):
+    loyalty: Share
+    on_trade_price_ratio: Positive
+    percent: dict[str, Percent]
+    relative_price: dict[str, Positive]
+    duty_per_litre_of_alcohol: dict[str, NonNegative] = Field(default_factory=dict)
+    duty_per_litre: dict[str, NonNegative] = Field(default_factory=dict)
+    strength_percent: dict[str, Positive] = Field(default_factory=dict)
+    market_bands: dict[str, tuple[tuple[Positive, Percent], ...]] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if abs(sum(self.percent.values()) - 100) > 0.5:
+            raise ValueError(f"percent adds up to {sum(self.percent.values()):g}. Make it 100.")
+        for beverage in self.percent:
+            if beverage not in self.relative_price:
+                raise ValueError(f"relative_price has no value for {beverage}. Add one.")
+            by_volume = beverage in self.duty_per_litre and beverage in self.strength_percent
+            if by_volume == (beverage in self.duty_per_litre_of_alcohol):
+                raise ValueError(
+                    f"give {beverage} either duty_per_litre_of_alcohol, or duty_per_litre and strength_percent."
+                )
+        for product, bands in self.market_bands.items():
+            if not bands or any(sorted(set(side)) != list(side) for side in zip(*bands, strict=True)):
+                raise ValueError(f"market_bands.{product} must be [price, % sold below it] pairs that rise.")
+        return self
+
+
+class Qalys(Schema):
+    illustrative: bool = False
+    utility: ByAgeBand[Share]
+    rand_per_qaly: NonNegative
+
+
+class Region(Schema):
+    name: str
+    first_year: Whole
+    assumptions: Switches
+    tables: TableFiles
+    drinking: Drinking
+    sales: Sales
+    weighting: Weighting = Field(default_factory=Weighting)
+    alignment: Alignment | None = None
+    prices_paid: PricesPaid
+    money: Money
+    discounting: Discounting
+    basket: Basket
+    qalys: Qalys | None = None
+    conditions: Annotated[dict[str, Condition], Field(min_length=1)]
+    covariances: dict[str, Covariance] = Field(default_factory=dict)
+
+    closing_time: policy.ClosingTime
+    price: policy.Price
+    homebrew: policy.Homebrew
+    excise: policy.Excise
+    discount_limit: policy.DiscountLimit
+    outlet_density: policy.Availability
+    offsite_hours: policy.Availability
+    advertising: policy.Availability
+    brief_intervention: policy.BriefIntervention
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name in self.conditions.keys() & {"all", "other"}:
+            raise ValueError(f"conditions.{name}: the results use this name for themselves. Choose another.")
+        return self
+
+    @property
+    def simulated_conditions(self) -> dict[str, Condition]:
+        """The conditions as the switches make them."""
+        result = {}
+        for name, condition in self.conditions.items():
+            changes: dict[str, object] = {"label": condition.label or name.replace("_", " ").capitalize()}
+            if self.assumptions.disease_states:
+                changes["kind"] = "yearly"
+            if self.assumptions.age_patterns:
+                changes |= {"case_pattern": None, "death_pattern": None, "incidence": None}
+            if self.assumptions.tb_cases and condition.published:
+                changes |= dict(condition.published)
+            result[name] = condition.model_copy(update=changes)
+        return result

@@ -1,0 +1,92 @@
+"""Distributions declared beside parameter values, and correlated draws from them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import model_validator
+from scipy.special import ndtr
+
+from .errors import InputError
+from .schema import Number, Positive, Schema, one_of
+
+_NEEDS = {"normal": ["sd"], "lognormal": ["log_sd"], "triangular": ["low", "high"], "uniform": ["low", "high"]}
+
+
+class Distribution(Schema):
+    """The parameter's own value is the mean of a normal, the median of a lognormal, the mode of a triangle."""
+
+    distribution: Annotated[str, one_of(*_NEEDS)]
+    sd: Positive = 1
+    log_sd: Positive = 1
+    low: Number = 0
+    high: Number = 1
+    source: str = ""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        needs = _NEEDS[self.distribution]
+        if self.model_fields_set - {"distribution", "source"} != set(needs):
+            raise ValueError(f"a {self.distribution} distribution takes {' and '.join(needs)}.")
+        if self.low >= self.high:
+            raise ValueError("low must be less than high.")
+        return self
+
+    def __str__(self) -> str:
+        figures = ", ".join(f"{name} {getattr(self, name):g}" for name in _NEEDS[self.distribution])
+        return f"{self.distribution} ({figures})"
+
+    def at(self, value: Any, score: float) -> Any:
+        """The value at a standard normal score. The numbers of a list or table move together."""
+        if isinstance(value, dict):
+            return {name: self.at(each, score) for name, each in value.items()}
+        if isinstance(value, list):
+            return [self.at(each, score) for each in value]
+        if self.distribution == "normal":
+            return float(value + self.sd * score)
+        if self.distribution == "lognormal":
+            return float(value * np.exp(self.log_sd * score))
+        share, width = float(ndtr(score)), self.high - self.low
+        if self.distribution == "uniform":
+            return self.low + share * width
+        mode = min(max(value, self.low), self.high)
+        if share < (mode - self.low) / width:
+            return self.low + (share * width * (mode - self.low)) ** 0.5
+        return self.high - ((1 - share) * width * (self.high - mode)) ** 0.5
+
+
+class Covariance(Schema):
+    between: tuple[str, str]
+    covariance: Number
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    """The parameters that draws vary. `mixing` [key, key] turns independent scores into correlated ones."""
+
+    distributions: dict[str, Distribution]
+    mixing: NDArray[np.float64]
+
+    def correlate(self, independent: NDArray[np.float64]) -> dict[str, float]:
+        scores = (self.mixing * independent).sum(axis=1)
+        return dict(zip(self.distributions, scores.tolist(), strict=True))
+
+
+def uncertain(distributions: dict[str, Distribution], covariances: Mapping[str, Covariance]) -> Uncertain:
+    """A covariance with a parameter that is not drawn has no effect."""
+    keys = list(distributions)
+    correlation = np.eye(len(keys))
+    for name, pair in covariances.items():
+        if not set(pair.between) <= set(keys):
+            continue
+        first, second = (distributions[key] for key in pair.between)
+        if first.distribution != "normal" or second.distribution != "normal":
+            raise InputError(f"covariances.{name}: both parameters need a normal draw. Change them.")
+        i, j = (keys.index(key) for key in pair.between)
+        correlation[i, j] = correlation[j, i] = pair.covariance / (first.sd * second.sd)
+    try:
+        return Uncertain(distributions, np.linalg.cholesky(correlation).astype(np.float64))
+    except np.linalg.LinAlgError:
+        raise InputError("covariances: they are too large for the draws' sd. Make them smaller.") from None
