@@ -96,7 +96,7 @@ def settle(raw: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _reports_drinking(raw: pd.DataFrame) -> np.ndarray:
-    return (raw[["frequency", *DAYS, "homebrew_drinks", "binge"]].to_numpy() > 0).any(axis=1)
+    return np.any(raw[["frequency", *DAYS, "homebrew_drinks", "binge"]].to_numpy() > 0, axis=1)
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

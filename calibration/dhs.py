@@ -79,7 +79,8 @@ def _find_variable(file: DataFile, item: Item, people: str, taken: set[str]) -> 
     example = matches[0] if len(matches) == 1 else "NAME"
     absent = ", or = false if there is none" if item.may_be_absent else ""
     raise InputError(
-        f'{file.shown}: {problem}. Give a mapping TOML with {item.name} = "{example}" under [{people}]{absent}.'
+        f"{file.shown}: {problem}. "
+        f'Give a mapping TOML with {item.name} = "{example}" under [{people}]{absent}.'
     )
 
 
@@ -104,8 +105,9 @@ def _decode(file: DataFile, variable: str, table: pd.DataFrame, item: Item) -> n
         labelled = f" ({quoted(labels[code])})" if code in labels else ""
         choices = ", ".join(f'"{answer}"' for answer in item.codes.answers) or "an amount"
         raise InputError(
-            f"{file.shown}, {variable}: the code {code:g}{labelled} is not known for {item.name}. In a mapping "
-            f'TOML, under [codes.{item.codes.name}], set {code:g} to {choices} or "missing".'
+            f"{file.shown}, {variable}: the code {code:g}{labelled} is not known for {item.name}. "
+            f"In a mapping TOML, under [codes.{item.codes.name}], set {code:g} to "
+            f'{choices} or "missing".'
         )
     # An empty cell has position -1, which picks the NaN at the end.
     return np.array([*meanings, np.nan], dtype=float)[rows]

@@ -63,8 +63,7 @@ def find_files(paths: Sequence[Path], codebook: Codebook, scratch: Path) -> dict
 
 
 def _loose(path: Path, codebook: Codebook) -> tuple[str, DataFile]:
-    with opened(path):
-        file = _describe(path, str(path))
+    file = _describe(path, str(path))
     people = _whose(file, codebook)
     if people is None:
         stems = " and ".join(codebook.file_stems.values())
@@ -129,6 +128,12 @@ def _whose(file: DataFile, codebook: Codebook) -> str | None:
 
 
 def _describe(path: Path, shown: str) -> DataFile:
+    with opened(path) as file:
+        # Stata keeps value labels last, and pyreadstat reads a file that has lost them without complaint.
+        is_tagged = file.read(11) == b"<stata_dta>"
+        file.seek(max(path.stat().st_size - 64, 0))
+        if is_tagged and b"</stata_dta>" not in file.read():
+            raise _unreadable(shown, "Stata")
     _, meta = _read(path, shown, metadataonly=True)
     return DataFile(
         path,
@@ -154,5 +159,8 @@ def _read(path: Path, shown: str, **options: Any) -> tuple[pd.DataFrame, Any]:
                 )
         except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeDecodeError):
             continue
-    kind = "Stata" if is_stata else "SPSS"
-    raise InputError(f"{shown}: not a readable {kind} file. It may be cut short: download it again.")
+    raise _unreadable(shown, "Stata" if is_stata else "SPSS")
+
+
+def _unreadable(shown: str, kind: str) -> InputError:
+    return InputError(f"{shown}: not a readable {kind} file. It may be cut short: download it again.")

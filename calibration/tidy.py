@@ -17,9 +17,9 @@ _MOST_DRINKS_A_DAY = 75
 _NO_ANSWER_CODES = (97, 98, 99)
 _EXCEL_ROWS = 1_048_576
 
-_UNKNOWN = dict.fromkeys(("don't know", "dont know", "dk", "unknown", "refused", "missing"), "")
-_YES_NO = dict.fromkeys(("0", "n", "false"), "no") | dict.fromkeys(("1", "y", "true"), "yes") | _UNKNOWN
-_SEXES = dict.fromkeys(("m", "man", "men"), "male") | dict.fromkeys(("f", "woman", "women"), "female")
+_UNKNOWN = {"don't know": "", "dont know": "", "dk": "", "unknown": "", "refused": "", "missing": ""}
+_YES_NO = {"0": "no", "n": "no", "false": "no", "1": "yes", "y": "yes", "true": "yes"} | _UNKNOWN
+_SEXES = {"m": "male", "man": "male", "men": "male", "f": "female", "woman": "female", "women": "female"}
 _GROUPS = {
     **dict.fromkeys(("black", "african", "black/african"), "black_african"),
     **dict.fromkeys(("indian", "asian", "indian/asian"), "indian_asian"),

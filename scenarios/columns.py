@@ -70,7 +70,7 @@ def read_cell(cell: Cell, column: Column, decimal_mark: str | None) -> float | s
 
 
 def decimal_evidence(cells: Iterable[Cell]) -> set[str]:
-    """The decimal marks that these cells prove, and `point groups` if one has points between thousands."""
+    """The decimal marks that these cells prove, and `. groups` or `, groups` for a thousands mark."""
     evidence: set[str] = set()
     for cell in cells:
         if not isinstance(cell, str):
@@ -82,23 +82,21 @@ def decimal_evidence(cells: Iterable[Cell]) -> set[str]:
             marks = list(number_readings(cell))
             if len(marks) == 1:
                 evidence.update(marks)
-            if marks == [","] and "." in cell:
-                evidence.add("point groups")
+                evidence.update(f"{other} groups" for other in ".," if other not in marks and other in cell)
     return evidence
 
 
 def decimal_mark(cell: Cell, evidence: set[str], delimiter: str) -> str | None:
     """The decimal mark by which to read a cell like `1,234` or `1.234`, or None if nothing settles it."""
-    if {".", ","} <= evidence:
-        return None
-    if "." in evidence:
-        return "."
-    if "," in str(cell):
-        return "," if evidence else None
-    # Excel set to decimal commas leaves a pasted 1.234 as it is, so commas elsewhere do not make it 1234.
-    if evidence:
-        return "," if "point groups" in evidence else None
-    return None if delimiter == ";" else "."
+    own, other = (",", ".") if "," in str(cell) else (".", ",")
+    if own in evidence:
+        return None if other in evidence else own
+    if other not in evidence:
+        return "." if own == "." and delimiter != ";" else None
+    # Excel set to decimal commas leaves pasted decimal points as they are, so its files can mix the two.
+    # There, only a number like 1.234,5 or 1,234.5 shows that a mark stands between thousands.
+    may_mix = other == "," or delimiter == ";"
+    return other if f"{own} groups" in evidence or not may_mix else None
 
 
 def _choice(text: str, column: Column) -> str | None:

@@ -18,7 +18,7 @@ __all__ = ["Column", "read_table"]
 
 Other = Literal["refuse", "ignore", "numbers"]
 
-_REMARKS = ("note", "notes", "source")
+_REMARKS = ("note", "notes", "source", "comment", "comments", "remarks")
 
 
 @dataclass(frozen=True)

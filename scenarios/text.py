@@ -20,6 +20,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _DOS_END_OF_FILE = "\x1a"
+_NOT_WINDOWS_1252 = re.compile(rb"(?:[\xc2\xc3]|\xe2\x80)[\x80-\xbf]|[\xa1-\xff]{4}")
+"""Windows-1252 decodes almost any bytes. These betray part UTF-8, or a code page for another script."""
 
 _TOML_HINTS = (
     (r"^\{\\rtf", "This is rich text. Save the file as plain text."),
@@ -82,9 +84,9 @@ def _decode(data: bytes, path: Path) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
+        if "\0" not in text and not (encoding == "cp1252" and _NOT_WINDOWS_1252.search(data)):
             return text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE).replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8 text.")
+    raise InputError(f"{path}: not text in one of UTF-8, UTF-16 and Windows-1252. Save it as UTF-8 text.")
 
 
 def _likely_encodings(data: bytes) -> tuple[str, ...]:
