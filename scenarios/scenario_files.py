@@ -12,6 +12,8 @@ from .text import read_toml
 
 SHIPPED = Path(__file__).parent / "policies"
 MATRICES = Path(__file__).parent / "elasticities"
+OWN_PRICE = "south-africa-own-price"
+"""Not a file: `price.elasticity` for every product, with no cross-price effects."""
 DEFAULT_SCENARIOS = ("midnight", "1am", "2am", "mup-10")
 MOST_SCENARIOS = 200
 
@@ -31,7 +33,7 @@ def shipped_scenarios() -> dict[str, Path]:
 
 
 def shipped_matrices() -> list[str]:
-    return sorted(path.stem for path in MATRICES.glob("*.csv"))
+    return [OWN_PRICE, *sorted(path.stem for path in MATRICES.glob("*.csv"))]
 
 
 def matrix_path(matrix: str) -> Path:

@@ -1,0 +1,115 @@
+"""How many people of each birth year, sex and wealth are simulated, and when their lives change course."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..scenarios.groups import ADULT_AGE, AGE_BAND_STARTS
+from .arrays import Floats, Ints
+
+PIECE_SIZE = 512
+COHORT, SEX, WEALTH, HALF, FIRST_ID, FIRST_PLACE, COUNT, OUT_OF, STRATUM = range(9)
+"""Columns of a piece: `COUNT` people with every second id, from `FIRST_PLACE` among `OUT_OF` by rank."""
+
+
+@dataclass(frozen=True)
+class Census:
+    """`people` [cohort, sex, wealth] who are ever adults in the run. `start_age` is negative for the unborn."""
+
+    start_age: Ints
+    people: Floats
+
+    @property
+    def residents(self) -> int:
+        return round(self.people.sum())
+
+
+class Schedule(NamedTuple):
+    """A cohort's years fall into periods within which neither its age band nor any policy changes."""
+
+    start_age: Ints  # [cohort]
+    entry_year: Ints  # [cohort]
+    periods: Ints  # [cohort]
+    period: Ints  # [cohort, year]
+    first_year: Ints  # [cohort, period]
+    band: Ints  # [cohort, period]
+
+
+def age_band(age: Ints) -> Ints:
+    """Children count in the youngest band, which is the one that they will enter."""
+    return np.maximum(np.searchsorted(AGE_BAND_STARTS, age, side="right") - 1, 0)
+
+
+def make_schedule(start_age: Ints, years: int, turning_years: Iterable[int], by_age: bool) -> Schedule:
+    """`turning_years` count from 0 and begin a period for everybody. Without `by_age` there is one band."""
+    bands = age_band(start_age[:, None] + np.arange(years)) * by_age
+    begins = np.diff(bands, axis=1, prepend=-1) != 0
+    begins[:, [year for year in turning_years if year < years]] = True
+    periods = begins.sum(axis=1)
+    first_year = np.ascontiguousarray(np.argsort(~begins, axis=1, kind="stable")[:, : periods.max()])
+    return Schedule(
+        start_age=start_age,
+        entry_year=np.maximum(ADULT_AGE - start_age, 0),
+        periods=periods,
+        period=begins.cumsum(axis=1) - 1,
+        first_year=first_year,
+        band=np.take_along_axis(bands, first_year, axis=1),
+    )
+
+
+def sample_pieces(census: Census, agents: int, offset: float) -> Ints:
+    """Share out `agents` equally weighted people by systematic sampling, in pieces [piece, column].
+
+    A stratum is one birth year, sex and wealth. Its people of even and odd id are two independent
+    samples of it, whose disagreement gives the standard errors. `offset` is a uniform draw.
+    """
+    cohort, sex, wealth = np.indices(census.people.shape).reshape(3, -1)
+    order = np.lexsort((cohort, wealth, sex, census.start_age[cohort] < ADULT_AGE))
+    running = np.cumsum(census.people.ravel()[order])
+    stop = np.minimum((running * (agents / running[-1]) + offset).astype(np.int64), agents)
+    stop[-1] = agents
+    start = np.append(0, stop[:-1])
+
+    stratum, first_id = np.repeat(np.arange(len(order)), 2), np.column_stack([start, start + 1]).ravel()
+    out_of = (stop[stratum] - first_id + 1) // 2
+    cuts = -(-out_of // PIECE_SIZE)
+    sample = np.repeat(np.arange(len(out_of)), cuts)
+    first_place = (np.arange(len(sample)) - np.repeat(np.cumsum(cuts) - cuts, cuts)) * PIECE_SIZE
+    cell = order[stratum[sample]]
+    return np.column_stack(
+        [
+            cohort[cell],
+            sex[cell],
+            wealth[cell],
+            first_id[sample] % 2,
+            first_id[sample] + 2 * first_place,
+            first_place,
+            np.minimum(out_of[sample] - first_place, PIECE_SIZE),
+            out_of[sample],
+            stratum[sample],
+        ]
+    )
+
+
+def piece_of_one(pieces: Ints, person: int) -> Ints:
+    """The piece [1, column] that holds just this person, as they are in the whole sample."""
+    steps, odd = np.divmod(person - pieces[:, FIRST_ID], 2)
+    row = np.flatnonzero((odd == 0) & (steps >= 0) & (steps < pieces[:, COUNT]))
+    piece = pieces[row]
+    piece[:, FIRST_PLACE] += steps[row]
+    piece[:, FIRST_ID], piece[:, COUNT] = person, 1
+    return piece
+
+
+def person_ids(pieces: Ints) -> Ints:
+    counts = pieces[:, COUNT]
+    before = np.cumsum(counts) - counts
+    return np.repeat(pieces[:, FIRST_ID] - 2 * before, counts) + np.arange(0, 2 * counts.sum(), 2)
+
+
+def in_chunks(pieces: Ints, people: int) -> list[Ints]:
+    """Runs of whole pieces with about this many people in each."""
+    chunk = (np.cumsum(pieces[:, COUNT]) - 1) // people
+    return np.split(pieces, np.flatnonzero(np.diff(chunk)) + 1) if len(pieces) else []

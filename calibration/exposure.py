@@ -1,0 +1,66 @@
+"""The baseline population's relative risks, integrated over its records without any sampling."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..agents import population, response
+from ..agents.arrays import Floats, Ints, Singles
+from ..agents.census import SEX, WEALTH, age_band
+from ..agents.population import Profiles
+from ..agents.risk import Curves, relative_risks
+from ..scenarios.groups import DRINKER_GROUPS, OLDEST_AGE
+from .profiles import jitter_grid
+
+_POINTS = 8
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """Points that stand for the people of each cell of sex, wealth and age band, one cell after another."""
+
+    shape: tuple[int, ...]
+    edges: Ints  # [cell + 1]
+    share: Floats  # [point] of its cell
+    usual: Singles  # [field, point]
+
+    @property
+    def band_of_age(self) -> Ints:
+        return np.minimum(age_band(np.arange(OLDEST_AGE + 1)), self.shape[2] - 1)
+
+    def cells(self) -> list[tuple[tuple[int, ...], slice]]:
+        spans = (slice(start, stop) for start, stop in pairwise(self.edges))
+        return list(zip(np.ndindex(self.shape), spans, strict=True))
+
+    def mean(self, values: Floats | Singles) -> Floats:
+        """The mean of `values` [point] by [sex, wealth, age]."""
+        return np.add.reduceat(self.share * values, self.edges[:-1]).reshape(self.shape)[..., self.band_of_age]
+
+    def risks(self, curves: Curves) -> Singles:
+        """Relative risks [curve, point]."""
+        blocks = np.zeros((len(self.edges) - 1, population.KIND + 1), np.int64)
+        blocks[:, SEX], blocks[:, WEALTH], _ = np.indices(self.shape).reshape(3, -1)
+        blocks[:, population.START], blocks[:, population.STOP] = self.edges[:-1], self.edges[1:]
+        behaviour = np.zeros((1, response.FIELDS, len(self.share)), np.float32)
+        usual = self.usual[[population.DRINKS, population.PEAK, population.FORMER]]
+        behaviour[0, [response.DRINKS, response.PEAK, response.FORMER]] = usual
+        risks = np.empty((1, len(curves.form), len(self.share)), np.float32)
+        relative_risks(curves, blocks, np.ones(1, np.int64), behaviour, risks)
+        return risks[0]
+
+    def drinks_per_week(self, adults: Floats) -> tuple[Floats, float]:
+        """The region's recorded drinks [drinker group, wealth], and all its drinks. `adults` is [sex, wealth, age]."""
+        drinks, group = self.usual[population.DRINKS], self.usual[population.GROUP]
+        recorded = drinks * (1 - self.usual[population.HOMEBREW_SHARE])
+        by_group = [self.mean(recorded * (group == each)) * adults for each in range(1, len(DRINKER_GROUPS))]
+        return np.sum(by_group, axis=(1, 3)), float((self.mean(drinks) * adults).sum())
+
+
+def make_exposure(profiles: Profiles) -> Exposure:
+    first = profiles.first_record.ravel()
+    share = np.diff(profiles.rank_below, prepend=0)
+    share[first] = profiles.rank_below[first]
+    edges = np.append(first, len(share)) * _POINTS
+    usual = jitter_grid(profiles.records, _POINTS)
+    return Exposure(profiles.first_record.shape, edges, np.repeat(share / _POINTS, _POINTS), usual)

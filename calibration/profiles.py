@@ -1,0 +1,131 @@
+"""Calibrated records as the tables from which people are drawn."""
+
+import numpy as np
+from scipy.special import betainc, betaincinv
+
+from ..agents import population as fields
+from ..agents.arrays import Floats, Ints, Singles
+from ..agents.census import Census, age_band
+from ..agents.population import Habits, Profiles
+from ..scenarios.groups import ADULT_AGE, AGE_BANDS, HEAVY, OLDEST_AGE, QUINTILES, SEXES
+from ..scenarios.region import Drinking, Region
+from ..scenarios.region_tables import RegionTables
+from .market import PRICE_LEVELS, baskets
+from .records import Records
+
+_ONSITE_LEVELS = 64
+_JITTER_AT_CAP = 0.01
+_HEAVIEST_SHARE = 0.1
+
+
+def make_profiles(records: Records, drinking: Drinking, by_age: bool) -> Profiles:
+    """Lifelong abstainers rank lowest, then former drinkers. Without `by_age`, all ages share one band.
+
+    A cell with no respondent borrows those of its sex and wealth, or else of its sex.
+    """
+    records = records.where(np.lexsort((records.former, records.drinks_per_week)))
+    records = records.where(records.weight > 0)
+    band, drinks, table = records.band * by_age, records.drinks, _record_table(records, drinking)
+    shape = (len(SEXES), len(QUINTILES), len(AGE_BANDS) if by_age else 1)
+    rows, ranks = [], []
+    for sex, wealth in np.ndindex(shape[:2]):
+        of_sex = records.sex == sex
+        pool = np.flatnonzero(of_sex & (records.wealth == wealth))
+        pool = pool if len(pool) else np.flatnonzero(of_sex)
+        for each in range(shape[2]):
+            members = pool[band[pool] == each]
+            members = members if len(members) else pool
+            running = np.cumsum(records.weight[members])
+            # All abstainers of a kind are alike, so the last of them stands for the rest.
+            former = records.former[members]
+            kept = drinks[members] | np.append((former[1:] != former[:-1]) | drinks[members[1:]], True)
+            rows.append(members[kept])
+            ranks.append(running[kept] / running[-1])
+    first = np.cumsum([0, *map(len, rows)])[:-1].reshape(shape)
+    rank_below, chosen = np.concatenate(ranks), table[np.concatenate(rows)]
+    return Profiles(first, rank_below, chosen, _heaviest_from(table[drinks], records.weight[drinks]))
+
+
+def jitter_grid(records: Singles, points: int) -> Singles:
+    """Usual drinking [field, record * points] at evenly spaced jitters of every record."""
+    record = np.repeat(np.arange(len(records)), points)
+    jitter = np.tile((np.arange(points, dtype=np.float32) + 0.5) / points, len(records))
+    usual = np.empty((fields.GROUP + 1, len(record)), np.float32)
+    fields.usual_drinking(records, record, jitter, usual, 0)
+    return usual
+
+
+def make_habits(region: Region, tables: RegionTables) -> Habits:
+    return Habits(
+        venue_share=np.cumsum(tables.venues.share),
+        taste_share=np.cumsum(baskets(region.basket)[0]),
+        onsite_shares=_onsite_shares(region.drinking, region.assumptions.closing_time).astype(np.float32),
+        price_levels=PRICE_LEVELS,
+    )
+
+
+def wealth_shares(records: Records, by_age: bool) -> Floats:
+    """The share of each quintile [sex, wealth, age]."""
+    shape = (len(SEXES), len(QUINTILES), len(AGE_BANDS))
+    cell: Ints = np.ravel_multi_index((records.sex, records.wealth, records.band), shape)  # type: ignore[assignment]
+    people = np.bincount(cell, records.weight, np.prod(shape)).reshape(shape)
+    people = np.where(by_age & people.any(axis=1, keepdims=True), people, people.sum(axis=2, keepdims=True))
+    return (people / people.sum(axis=1, keepdims=True))[..., age_band(np.arange(OLDEST_AGE + 1))]
+
+
+def make_census(people: Floats, shares: Floats, death_probability: Floats, years: int) -> Census:
+    """Today's adults, and the children and unborn who live to enter. Births repeat the ages 0 to 4."""
+    adult_ages = np.flatnonzero(people.any(axis=0) & (np.arange(OLDEST_AGE + 1) >= ADULT_AGE))
+    child_ages = ADULT_AGE - np.arange(1, years)
+    childhood = np.cumprod(1 - death_probability[:, ADULT_AGE - 1 :: -1], axis=1)[:, ::-1]
+    born = np.maximum(child_ages, 0)
+    children = np.where(child_ages >= 0, people[:, born], people[:, :5].mean(axis=1, keepdims=True))
+    parts = (
+        people[:, None, adult_ages] * shares[..., adult_ages],
+        (children * childhood[:, born])[:, None] * shares[..., [ADULT_AGE]],
+    )
+    # Whole totals let one agent stand for exactly one resident.
+    whole = [part * (round(part.sum()) / part.sum()) if part.any() else part for part in parts]
+    return Census(np.append(adult_ages, child_ages), np.concatenate(whole, axis=2).transpose(2, 0, 1).copy())
+
+
+def _record_table(records: Records, drinking: Drinking) -> Singles:
+    cap, group = drinking.cap_drinks_per_week, records.group(drinking)
+    heavy, binges = group == HEAVY, records.peak_drinks >= drinking.binge_drinks
+    just_under = 1 - 1e-6
+    room = cap / np.maximum(records.drinks_per_week, 1) - 1
+    columns = {
+        fields.DRINKS: records.drinks_per_week,
+        fields.PEAK: records.peak_drinks,
+        fields.PEAK_OFFSET: records.peak_offset,
+        fields.HOMEBREW_SHARE: records.homebrew_share,
+        fields.FORMER: records.former,
+        fields.GROUP: group,
+        fields.SPREAD: np.minimum(np.maximum(room, _JITTER_AT_CAP), drinking.jitter),
+        fields.DRINKS_LOW: heavy * drinking.heavy_drinks_per_week,
+        fields.DRINKS_HIGH: np.where(heavy, cap, drinking.heavy_drinks_per_week * just_under),
+        fields.PEAK_LOW: binges * drinking.binge_drinks,
+        fields.PEAK_HIGH: np.where(binges, 1e6, drinking.binge_drinks * just_under),
+    }
+    table = np.empty((len(group), len(columns)), np.float32)
+    for field, values in columns.items():
+        table[:, field] = values
+    return table
+
+
+def _heaviest_from(drinkers: Singles, weight: Floats) -> float:
+    """The drinks a week at which the heaviest tenth of drinkers begins."""
+    drinks = jitter_grid(drinkers, 4)[fields.DRINKS]
+    order = np.argsort(drinks, kind="stable")
+    below = np.cumsum(np.repeat(weight, 4)[order])
+    return float(drinks[order[np.searchsorted(below, (1 - _HEAVIEST_SHARE) * below[-1])]])
+
+
+def _onsite_shares(drinking: Drinking, same_for_all: bool) -> Floats:
+    """The means of equally likely slices of a beta distribution, so that their own mean is exact."""
+    mean = drinking.onsite_share
+    if same_for_all or mean in (0, 1):
+        return np.array([mean])
+    a, b = mean * drinking.onsite_concentration, (1 - mean) * drinking.onsite_concentration
+    edges = betaincinv(a, b, np.linspace(0, 1, _ONSITE_LEVELS + 1))
+    return np.minimum(np.diff(betainc(a + 1, b, edges)) * mean * _ONSITE_LEVELS, 1)

@@ -1,0 +1,184 @@
+"""Base rates by sex, wealth and age, such that the first simulated year has the published totals."""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..agents.arrays import Bools, Floats, Ints, Singles
+from ..agents.curves import NO_CURVE, make_curves
+from ..agents.risk import Curves
+from ..scenarios.conditions import Condition
+from ..scenarios.errors import InputError
+from ..scenarios.groups import OLDEST_AGE, SEXES
+from ..scenarios.region import Region
+from ..scenarios.region_tables import RegionTables
+from .exposure import Exposure
+from .solve import root
+
+_AGES = np.arange(OLDEST_AGE + 1)
+_MOST_PREVALENT = 0.9
+"""Of those at risk in a cell. Gradients multiply, and could otherwise ask for more cases than people."""
+
+
+class Rates(NamedTuple):
+    """A person's hazard is the base rate of their cell times their own relative risk."""
+
+    lasting: Bools  # [condition]
+    case: Singles  # [condition, sex, wealth, age] cases a year, or onset among the well
+    death: Singles  # [condition, sex, wealth, age] among everybody, or among the ill
+    ill_on_entry: Singles  # [condition, sex, wealth, age]
+    remission: Singles  # [condition]
+    death_curve: Ints  # [condition]
+    other_death: Singles  # [sex, age] among those who survive the conditions
+
+
+def baseline_rates(
+    region: Region, tables: RegionTables, adults: Floats, exposure: Exposure, split: Collection[str]
+) -> tuple[Rates, Curves]:
+    """`adults` is [sex, wealth, age]. `split` is as in `make_curves`."""
+    conditions = _with_fitted_slopes(region, tables, adults, exposure)
+    curves, death_curve = make_curves(conditions, region.drinking, split)
+    risks = exposure.risks(curves)
+    case, death, ill_on_entry = np.zeros((3, len(conditions), *adults.shape))
+    surviving = np.ones(adults.shape)
+    for index, (name, condition) in enumerate(conditions.items()):
+        mean_risk = exposure.mean(risks[index])
+        cases, deaths = cell_rates(name, condition, tables, adults, mean_risk)
+        # A cause strikes only those whom the causes before it have spared.
+        deaths_if_spared = _ratio(deaths, surviving)
+        surviving = surviving - deaths
+        if condition.kind == "yearly":
+            case[index], death[index] = _ratio(cases, mean_risk), _ratio(deaths_if_spared, mean_risk)
+            continue
+        prevalence = _within_reach(name, cases, adults, exposure.mean(risks[index] > 0))
+        fatality_risk = np.ones_like(risks[index]) if death_curve[index] == NO_CURVE else risks[death_curve[index]]
+        ill_on_entry[index], risk_of_ill, fatality_of_ill = _allocate(prevalence, risks[index], fatality_risk, exposure)
+        death[index] = _ratio(deaths_if_spared, fatality_of_ill)
+        onset = _onsets(condition, tables, adults, prevalence, deaths)
+        case[index] = _ratio(onset, mean_risk - risk_of_ill)
+    if surviving.min() <= 0:
+        raise InputError("conditions: their deaths exceed the people of some age. Check deaths and age patterns.")
+    rates = Rates(
+        lasting=np.array([condition.kind == "lasting" for condition in conditions.values()]),
+        case=case.astype(np.float32),
+        death=death.astype(np.float32),
+        ill_on_entry=ill_on_entry.astype(np.float32),
+        remission=np.array([condition.remission for condition in conditions.values()], np.float32),
+        death_curve=death_curve,
+        other_death=_other_deaths(tables.death_probability, surviving, adults).astype(np.float32),
+    )
+    return rates, curves
+
+
+def cell_rates(
+    name: str, condition: Condition, tables: RegionTables, adults: Floats, mean_risk: Floats
+) -> tuple[Floats, Floats]:
+    """Cases and deaths per person [sex, wealth, age]: age pattern times wealth gradient, scaled to the totals."""
+    in_ages = (condition.ages[0] <= _AGES) & (condition.ages[1] >= _AGES)
+    shape = np.array(condition.gradient)[:, None] * in_ages * (mean_risk > 0)
+    result = []
+    for field, totals, pattern in (
+        ("cases", condition.cases, condition.case_pattern or condition.death_pattern),
+        ("deaths", condition.deaths, condition.death_pattern or condition.case_pattern),
+    ):
+        rate = shape * (tables.age_patterns[pattern][:, None] if pattern else 1)
+        if condition.risk.form == "absolute":
+            # A wholly attributable harm falls where the drinking is, as far as no age pattern says otherwise.
+            rate = rate * (_ratio(mean_risk, _across_wealth(mean_risk, adults)) if pattern else mean_risk)
+        count = (rate * adults).sum(axis=(1, 2))
+        for sex in np.flatnonzero((count == 0) & (np.array(totals) > 0)):
+            raise InputError(
+                f"conditions.{name}.{field}: no {SEXES[sex]} adult is at risk. Check its ages, pattern and threshold."
+            )
+        result.append(rate * _ratio(np.array(totals, float), count)[:, None, None])
+    return result[0], result[1]
+
+
+def _with_fitted_slopes(region: Region, tables: RegionTables, adults: Floats, exposure: Exposure) -> dict[str, Condition]:
+    """Give each linear curve the slope at which alcohol causes its attributable fraction of the cases."""
+    conditions = region.simulated_conditions
+    for name, condition in conditions.items():
+        if (fractions := condition.risk.attributable_fraction) is None:
+            continue
+        trials: Mapping[str, Condition] = {str(slope): _with_slope(condition, [slope] * len(SEXES)) for slope in (0, 1)}
+        flat, unit = map(exposure.mean, exposure.risks(make_curves(trials, region.drinking)[0]))
+        cases = cell_rates(name, condition, tables, adults, flat)[0] * adults
+        slopes = []
+        for sex, fraction in enumerate(fractions):
+
+            def error(slope: float, sex: int = sex, fraction: float = fraction) -> float:
+                mean_risk = flat[sex] + slope * (unit[sex] - flat[sex])
+                return float((cases[sex] * (1 - 1 / mean_risk - fraction)).sum())
+
+            if (slope := root(error, 0, 1e6) if fraction else 0.0) is None:
+                raise InputError(
+                    f"conditions.{name}.risk.attributable_fraction: no slope gives {fraction:g} for {SEXES[sex]} "
+                    "adults. Lower the threshold, or change the fraction."
+                )
+            slopes.append(slope)
+        conditions[name] = _with_slope(condition, slopes)
+    return conditions
+
+
+def _with_slope(condition: Condition, by_sex: list[float]) -> Condition:
+    return condition.model_copy(update={"risk": condition.risk.model_copy(update={"slope": [[each] for each in by_sex]})})
+
+
+def _within_reach(name: str, prevalence: Floats, adults: Floats, at_risk: Floats) -> Floats:
+    """Cases that a cell cannot hold are shared among the other cells of that sex."""
+    total, limit = (prevalence * adults).sum(axis=(1, 2), keepdims=True), _MOST_PREVALENT * at_risk
+    for _ in range(100):
+        prevalence = np.minimum(prevalence, limit)
+        placed = (prevalence * adults).sum(axis=(1, 2), keepdims=True)
+        if np.all(placed >= total * (1 - 1e-6)):
+            return prevalence
+        prevalence = prevalence * _ratio(total, placed)
+    raise InputError(f"conditions.{name}.cases: there are more cases than the people at risk can hold. Lower them.")
+
+
+def _allocate(prevalence: Floats, risk: Singles, fatality_risk: Singles, exposure: Exposure) -> Floats:
+    """Make people ill with chance min(1, k * risk), with k chosen to give each cell its prevalence.
+
+    Returns k, and the means of being ill times each risk: [3, sex, wealth, age]. All three are straight
+    lines in the prevalence between the values of k at which one more point becomes certain to be ill.
+    """
+    result, band_of_age = np.zeros((3, *prevalence.shape)), exposure.band_of_age
+    weighted = exposure.share * np.array([np.ones(len(risk)), risk, fatality_risk])
+    for (sex, wealth, band), points in exposure.cells():
+        ages, own = band_of_age == band, risk[points].astype(float)
+        wanted, means = prevalence[sex, wealth, ages], (weighted[:, points] * own).sum(axis=1)
+        if wanted.max() * own.max() <= means[0]:
+            result[:, sex, wealth, ages] = np.outer([1, *means[1:]], wanted / max(means[0], 1e-300))
+            continue
+        order = np.argsort(-own, kind="stable")[: np.count_nonzero(own)]
+        own, shares = own[order], weighted[:, points][:, order]
+        at_knots = np.cumsum(shares, axis=1) + (means[:, None] - np.cumsum(shares * own, axis=1)) / own
+        for row, values in enumerate([1 / own, *at_knots[1:]]):
+            result[row, sex, wealth, ages] = np.interp(wanted, np.append(0, at_knots[0]), np.append(0, values))
+    return result
+
+
+def _onsets(condition: Condition, tables: RegionTables, adults: Floats, prevalence: Floats, deaths: Floats) -> Floats:
+    """New cases per person: from incidence, or else what keeps prevalence by age steady along a cohort."""
+    if condition.incidence:
+        well = 1 - prevalence
+        gradient = np.array(condition.gradient)[:, None] * (prevalence > 0)
+        return tables.age_patterns[condition.incidence][:, None] * well * _ratio(gradient, _across_wealth(gradient, adults * well))
+    next_year = np.append(prevalence[..., 1:], prevalence[..., -1:], axis=2)
+    return np.maximum(next_year * (1 - deaths) - (prevalence - deaths) * (1 - condition.remission), 0)
+
+
+def _other_deaths(all_causes: Floats, surviving: Floats, adults: Floats) -> Floats:
+    """The life table less the modelled deaths, and never below 0."""
+    return np.clip(1 - (1 - all_causes) / _across_wealth(surviving, adults)[:, 0], 0, 1)
+
+
+def _across_wealth(values: Floats, people: Floats) -> Floats:
+    """The mean over quintiles [sex, 1, age]. At ages that nobody has yet, they count equally."""
+    weight = np.where(people.any(axis=1, keepdims=True), people, 1)
+    return (values * weight).sum(axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
+
+
+def _ratio(top: Floats, bottom: Floats) -> Floats:
+    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), 0)
