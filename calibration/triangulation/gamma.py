@@ -30,8 +30,8 @@ def log_tail(shape: jax.Array, x: jax.Array, log_gamma_of_shape: jax.Array) -> j
     log_front = shape * jnp.log(x) - x - log_gamma_of_shape
     is_small = x < _SERIES_BELOW
     # Each branch gets arguments that are safe for it, since a NaN in the unused one spoils gradients.
-    series = _lower_series(shape, jnp.minimum(x, _SERIES_BELOW))
-    fraction = _upper_fraction(shape, jnp.maximum(x, _SERIES_BELOW))
+    series = _lower_series(shape, jnp.where(is_small, x, _SERIES_BELOW))
+    fraction = _upper_fraction(shape, jnp.where(is_small, _SERIES_BELOW, x))
     below = jnp.where(is_small, jnp.exp(log_front) * series, 0.0)
     return jnp.where(is_small, jnp.log1p(-below), log_front + jnp.log(fraction))
 

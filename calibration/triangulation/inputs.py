@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...scenarios.errors import InputError
 from ...scenarios.groups import AGE_BANDS, SEXES
 from .drinking import Floats
 
@@ -49,6 +50,11 @@ class Inputs:
         table = self.population.sort_values("year")
         for sex, age in np.ndindex(people.shape[1:]):
             rows = table.loc[(table["sex"] == SEXES[sex]) & (table["age"] == AGE_BANDS[age])]
+            if rows.empty:
+                raise InputError(
+                    f"population.csv: there is no row for {SEXES[sex]} {AGE_BANDS[age]}. "
+                    "Give an input folder whose population.csv has one for every sex and age."
+                )
             people[:, sex, age] = np.interp(self.years, rows["year"], rows["population"])
         return people / people.sum(axis=(1, 2), keepdims=True)
 

@@ -83,7 +83,7 @@ def _shape(year_count: int, priors: Priors) -> jax.Array:
     sd = np.array([[priors.shape_male_sd], [priors.shape_female_sd]])
     flat = dist.ImproperUniform(dist.constraints.real, (), (year_count, *_GROUPS))
     log_ratio = jnp.asarray(numpyro.sample("log_shape_ratio", flat))
-    shape = centre * jnp.exp(log_ratio)
+    shape = jnp.exp(log_ratio) * centre
     numpyro.factor("shape_prior", (-0.5 * ((shape - centre) / sd) ** 2 + log_ratio).sum())
     return shape
 

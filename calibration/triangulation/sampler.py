@@ -42,7 +42,7 @@ def sample(seen: Observations, priors: Priors, chains: int, samples: int, seed: 
     joint = partial(model, seen, priors)
     origin, unravel = ravel_pytree(_origin(joint))
 
-    def energy(point: jax.Array) -> jax.Array:
+    def energy(point: jax.Array) -> jax.Array | float:
         return potential_energy(joint, (), {}, unravel(point))
 
     def unknowns(point: jax.Array) -> dict[str, jax.Array]:

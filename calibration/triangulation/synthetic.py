@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
+from scipy.optimize import root_scalar
 from scipy.special import expit, logit
 
 from ...scenarios.groups import AGE_BANDS, SEXES
@@ -108,7 +108,7 @@ def _surface(ends: Floats, totals: Floats, weights: Floats, unlink: Callable[[Fl
 
     linked = np.linspace(ends[:, 0], ends[:, 1], len(weights))
     for year, sex in np.ndindex(linked.shape[:2]):
-        linked[year, sex] += brentq(gap, -5, 5, args=(linked[year, sex], year, sex))
+        linked[year, sex] += root_scalar(gap, (linked[year, sex], year, sex), bracket=(-5, 5)).root
     return unlink(linked)
 
 
