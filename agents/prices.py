@@ -14,6 +14,8 @@ from ..scenarios.groups import CHANNELS
 from ..scenarios.policy import DiscountLimit, Policy
 from .arrays import Floats
 
+SINGLE = ("any drink",)
+"""The beverages of a single-price market."""
 _LEAST_RAND_PER_DRINK = 0.01
 
 
@@ -27,6 +29,10 @@ class Market:
     duty_per_drink: Floats  # [product]
     share_of_duty_collected: float
     vat: float
+
+    @property
+    def is_basket(self) -> bool:
+        return self.beverages != SINGLE
 
     @property
     def products(self) -> tuple[str, ...]:

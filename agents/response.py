@@ -4,112 +4,137 @@ import numpy as np
 
 from ..scenarios.groups import HEAVY
 from . import population as usual_fields
-from .arrays import Floats, Ints, Singles, compiled, inlined
-from .census import COHORT, WEALTH, Schedule
+from .arrays import Ints, Singles, compiled, inlined
+from .census import COHORT, PIECE_SIZE, WEALTH, Schedule
+from .lanes import LANES, Lanes, aligned, least, load, most, same, store, total, where
 from .population import START, STOP, People
-from .rules import BOUGHT, DUTY, PRICE, Rules
+from .rules import BOUGHT, DUTY, OFFER_FIELDS, PRICE, Rules
 
 DRINKS, ONSITE, HOMEBREW, SPEND, EXCISE, PEAK, FORMER, HOURS_LOST = range(8)
 """Fields of behaviour. Drinks and rand are a week, and drinks include homebrew."""
 FIELDS = 8
 
 ON_TRADE, OFF_TRADE = range(2)
-ZERO, ONE = np.float32(0), np.float32(1)
+_VENUE_HOURS = 2 * OFFER_FIELDS
 
 
 @inlined
-def peak_after(peak: float, drinks: float, new_drinks: float, offset: float) -> float:
+def peak_after(peak: Lanes, drinks: Lanes, new_drinks: Lanes, offset: Lanes) -> Lanes:
     """The peak follows the mean by the ratio of regression predictions (Sheffield appendix, section 4.4).
 
     With the regression peak = a + b * drinks, `offset` is a / b.
     """
-    return peak * ((offset + new_drinks) / (offset + drinks)) if new_drinks > 0 else ZERO
-
-
-@compiled
-def follow_mean(peak: Floats, drinks: Floats, new_drinks: Floats, offset: Floats) -> None:
-    """`peak_after` for many people at once, in place."""
-    for i in range(len(peak)):
-        peak[i] = peak_after(peak[i], drinks[i], new_drinks[i], offset[i])
+    return where(new_drinks > 0, peak * ((offset + new_drinks) / (offset + drinks)), 0)
 
 
 @inlined
-def lost_to_closing(onsite: float, hours_lost: float, elasticity: float) -> float:
+def lost_to_closing(onsite: Lanes, hours_lost: Lanes, elasticity: float) -> Lanes:
     """On-site drinks fall by the elasticity times the share of hours lost (Filby 2023, section 3.3)."""
-    return onsite * min(elasticity * hours_lost, ONE)
+    return onsite * least(elasticity * hours_lost, 1)
 
 
 @inlined
-def switched_to_homebrew(homebrew: float, fall_in_recorded: float, switching: float) -> float:
+def switched_to_homebrew(homebrew: Lanes, fall_in_recorded: Lanes, switching: float) -> Lanes:
     """Those who already drink homebrew replace a share of any fall in recorded drinks (Gibbs 2021)."""
-    return switching * max(fall_in_recorded, ZERO) if homebrew > 0 else ZERO
+    return where(homebrew > 0, switching * most(fall_in_recorded, 0), 0)
 
 
 @inlined
-def is_former_drinker(former: float, drinks: float, new_drinks: float) -> float:
-    return ONE if new_drinks == 0 and former + drinks > 0 else ZERO
+def is_former_drinker(former: Lanes, drinks: Lanes, new_drinks: Lanes) -> Lanes:
+    return where(new_drinks > 0, 0, where(former + drinks > 0, 1, 0))
+
+
+@inlined
+def _look_up(people: People, rules: Rules, block: Ints, groups: Singles, own: Singles) -> None:
+    """Each person's own offers and venue, into `own` [offer fields by channel and then hours, person]."""
+    offers, hours_lost, start = rules.offers[block[WEALTH]], rules.hours_lost, np.uint64(block[START])
+    venue, shopper = people.venue, people.shopper
+    for i in range(np.uint64(block[STOP] - block[START] + -block[STOP] % LANES)):
+        group, buyer = np.uint32(max(np.int32(groups[start + i]) - 1, 0)), np.uint32(shopper[start + i])
+        for field in range(_VENUE_HOURS):
+            own[field, i] = offers[group, buyer, field]
+        own[_VENUE_HOURS, i] = hours_lost[np.uint32(venue[start + i])]
+
+
+@inlined
+def _same_groups(before: Singles, now: Singles, block: Ints) -> bool:
+    """Whether a block's offers still stand. Those of abstainers do not matter."""
+    moved = same(0)
+    for at in range(block[START], block[STOP], LANES):
+        step = most(load(now, at), 1) - most(load(before, at), 1)
+        moved += step * step
+    return total(moved) == 0
 
 
 @inlined
 def _respond(
-    people: People, rules: Rules, block: Ints, period: int, advice_period: int, year: int, behaviour: Singles
+    people: People, rules: Rules, block: Ints, period: int, advice_period: int, year: int, own: Singles, out: Singles
 ) -> None:
     """One block in one period. Prices act first, then availability and hours, then homebrew and advice."""
-    usual, offers, hours_lost = people.usual[period], rules.offers[block[WEALTH]], rules.hours_lost
-    advised_group = people.usual[max(advice_period, 0), usual_fields.GROUP]
-    _, _, venue, compliance, onsite_share, shopper, advice, _ = people
-    elasticity, substitution = np.float32(rules.hours_elasticity), np.float32(rules.offsite_substitution)
-    on_available, off_available = np.float32(rules.onsite_availability), np.float32(rules.offsite_availability)
-    switching, non_compliance = np.float32(rules.switching), np.float32(rules.non_compliance)
-    reach = np.float32(rules.advice_reach if advice_period >= 0 else 0)
-    kept_if_advised = ZERO if rules.no_alcohol else rules.share_kept[year]
-    kept_otherwise = ZERO if rules.no_alcohol else ONE
-    for i in range(np.uint64(block[START]), np.uint64(block[STOP])):
-        homebrew = usual[usual_fields.DRINKS, i] * usual[usual_fields.HOMEBREW_SHARE, i]
-        recorded = usual[usual_fields.DRINKS, i] - homebrew
-        onsite = recorded * onsite_share[i]
-        offsite = recorded - onsite
+    usual, advised_group = people.usual[period], people.usual[max(advice_period, 0), usual_fields.GROUP]
+    on_trade, off_trade = own[ON_TRADE * OFFER_FIELDS :], own[OFF_TRADE * OFFER_FIELDS :]
+    reach = rules.advice_reach if advice_period >= 0 else 0.0
+    kept_by_all = 0.0 if rules.no_alcohol else 1.0
+    for at in range(block[START], block[STOP], LANES):
+        i = at - block[START]
+        usual_drinks = load(usual[usual_fields.DRINKS], at)
+        homebrew = usual_drinks * load(usual[usual_fields.HOMEBREW_SHARE], at)
+        onsite = (usual_drinks - homebrew) * load(people.onsite_share, at)
+        offsite = (usual_drinks - homebrew) - onsite
+        # Summed just as they are below, so that rules which change nothing give exactly no change.
         recorded = onsite + offsite
         drinks = recorded + homebrew
 
-        group, buyer = np.uint32(max(usual[usual_fields.GROUP, i] - ONE, ZERO)), np.uint32(shopper[i])
-        onsite *= offers[group, buyer, ON_TRADE, BOUGHT]
-        offsite *= offers[group, buyer, OFF_TRADE, BOUGHT]
+        onsite, offsite = onsite * load(on_trade[BOUGHT], i), offsite * load(off_trade[BOUGHT], i)
         fall_from_price = recorded - (onsite + offsite)
 
-        hours = hours_lost[np.uint32(venue[i])] * np.float32(compliance[i] >= non_compliance)
-        onsite *= on_available
-        lost = lost_to_closing(onsite, hours, elasticity)
-        onsite, offsite = onsite - lost, offsite * off_available + substitution * lost
+        hours = where(load(people.compliance, at) >= rules.non_compliance, load(own[_VENUE_HOURS], i), 0)
+        onsite, offsite = onsite * rules.onsite_availability, offsite * rules.offsite_availability
+        lost = lost_to_closing(onsite, hours, rules.hours_elasticity)
+        onsite, offsite = onsite - lost, offsite + rules.offsite_substitution * lost
 
         fall = fall_from_price if rules.switching_for_price_only else recorded - (onsite + offsite)
-        homebrew += switched_to_homebrew(homebrew, fall, switching)
-        kept = kept_if_advised if (advice[i] < reach) & (advised_group[i] == HEAVY) else kept_otherwise
+        homebrew = homebrew + switched_to_homebrew(homebrew, fall, rules.switching)
+        advised = (load(people.advice, at) < reach) & (load(advised_group, at) >= HEAVY)
+        kept = kept_by_all * where(advised, rules.share_kept[year], 1)
         onsite, offsite, homebrew = onsite * kept, offsite * kept, homebrew * kept
         new_drinks = (onsite + offsite) + homebrew
 
-        behaviour[DRINKS, i], behaviour[ONSITE, i], behaviour[HOMEBREW, i] = new_drinks, onsite, homebrew
-        for field, offer in ((SPEND, PRICE), (EXCISE, DUTY)):
-            on_trade, off_trade = offers[group, buyer, ON_TRADE, offer], offers[group, buyer, OFF_TRADE, offer]
-            behaviour[field, i] = onsite * on_trade + offsite * off_trade
-        peak, offset = usual[usual_fields.PEAK, i], usual[usual_fields.PEAK_OFFSET, i]
-        behaviour[PEAK, i] = peak_after(peak, drinks, new_drinks, offset)
-        former = is_former_drinker(usual[usual_fields.FORMER, i], drinks, new_drinks)
-        behaviour[FORMER, i] = ZERO if rules.as_if_never else former
-        behaviour[HOURS_LOST, i] = hours
+        store(out[DRINKS], at, new_drinks)
+        store(out[ONSITE], at, onsite)
+        store(out[HOMEBREW], at, homebrew)
+        store(out[SPEND], at, onsite * load(on_trade[PRICE], i) + offsite * load(off_trade[PRICE], i))
+        store(out[EXCISE], at, onsite * load(on_trade[DUTY], i) + offsite * load(off_trade[DUTY], i))
+        peak, offset = load(usual[usual_fields.PEAK], at), load(usual[usual_fields.PEAK_OFFSET], at)
+        store(out[PEAK], at, peak_after(peak, drinks, new_drinks, offset))
+        former = is_former_drinker(load(usual[usual_fields.FORMER], at), drinks, new_drinks)
+        store(out[FORMER], at, former * (0 if rules.as_if_never else 1))
+        store(out[HOURS_LOST], at, hours)
 
 
 @compiled
-def respond(
-    people: People, blocks: Ints, schedule: Schedule, today: Rules, policy: Rules, behaviour: Singles
+def _respond_all(
+    people: People, blocks: Ints, schedule: Schedule, today: Rules, policy: Rules, own: Singles, behaviour: Singles
 ) -> None:
-    """Fill `behaviour` [period, field, person] for these blocks, under the policy in the years that it runs."""
-    for block in blocks:
+    for index in range(len(blocks)):
+        block = blocks[index]
         cohort = block[COHORT]
         # Advice is given once, to the heavy drinkers of the policy's first year.
         is_adult = schedule.entry_year[cohort] <= policy.first_year
         advice_period = schedule.period[cohort, policy.first_year] if is_adult else -1
+        known = False
         for period in range(schedule.periods[cohort]):
             year = schedule.first_year[cohort, period]
             rules = policy if policy.first_year <= year <= policy.last_year else today
-            _respond(people, rules, block, period, advice_period, year, behaviour[period])
+            groups = people.usual[period, usual_fields.GROUP]
+            known = known and year != policy.first_year and year != policy.last_year + 1
+            if not (known and _same_groups(people.usual[period - 1, usual_fields.GROUP], groups, block)):
+                _look_up(people, rules, block, groups, own)
+            known = True
+            _respond(people, rules, block, period, advice_period, year, own, behaviour[period])
+
+
+def respond(people: People, blocks: Ints, schedule: Schedule, today: Rules, policy: Rules, behaviour: Singles) -> None:
+    """Fill `behaviour` [period, field, place] for these blocks, under the policy in the years that it runs."""
+    own = aligned(_VENUE_HOURS + 1, PIECE_SIZE + LANES)
+    _respond_all(people, blocks, schedule, today, policy, own, behaviour)

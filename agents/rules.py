@@ -8,17 +8,18 @@ from ..scenarios.groups import CHANNELS
 from ..scenarios.policy import Availability, Policy
 from ..scenarios.region import Region
 from ..scenarios.venues import Venues
-from .arrays import Singles
+from .arrays import Singles, ratio
 from .prices import Purchases
 
 BOUGHT, PRICE, DUTY = range(3)
 """Fields of an offer: drinks bought for each usual one, and the rand paid and due in excise on each."""
+OFFER_FIELDS = 3
 
 
 class Rules(NamedTuple):
     """Years count from 0. The defaults change nothing."""
 
-    offers: Singles  # [wealth, drinker group less 1, shopper, channel, field]
+    offers: Singles  # [wealth, drinker group less 1, shopper, on-trade fields and then off-trade fields]
     hours_lost: Singles  # [venue] share of weekly hours
     share_kept: Singles  # [year] of all drinks, by those who get brief advice
     first_year: int = 0
@@ -86,6 +87,5 @@ def _offers(purchases: Purchases) -> Singles:
     drinks, spend, excise = (
         each.reshape(shape).sum(axis=-1) for each in (purchases.drinks, purchases.spend, purchases.excise)
     )
-    per_drink = 1 / np.maximum(drinks, np.finfo(float).tiny)
-    offers = np.stack([drinks, spend * per_drink, excise * per_drink], axis=-1)
+    offers = np.stack([drinks, ratio(spend, drinks), ratio(excise, drinks)], axis=-1).reshape(*shape[:3], -1)
     return np.ascontiguousarray(offers.swapaxes(0, 1), np.float32)

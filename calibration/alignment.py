@@ -9,7 +9,7 @@ from ..agents.arrays import Bools, Floats
 from ..scenarios.errors import InputError
 from ..scenarios.groups import QUINTILES, SEXES
 from ..scenarios.region import DAYS_PER_WEEK, Alignment, Drinking
-from .records import Records, evenly_spread
+from .records import Records, evenly_spread, mid_ranks
 from .solve import root
 from .uplift import with_drinks
 
@@ -28,9 +28,7 @@ def align(records: Records, targets: Alignment, drinking: Drinking) -> Records:
     for stratum, (moderate, binge, most) in targets.group_percent.items():
         who = _drinkers(records, stratum)
         line = _line(drinks[who], weight[who], (moderate + binge) / (moderate + binge + most))
-        heavy[who] = drinks[who] >= line
-        # How far each drinker is from the line between heavy and other drinkers, on either side.
-        gap[who] = np.maximum(drinks[who] / line, line / drinks[who]) - 1 + 1e-3
+        heavy[who], gap[who] = drinks[who] >= line, line / drinks[who] - 1 + 1e-3
         light = who & ~heavy
         line = _line(peak[light], weight[light], moderate / (moderate + binge))
         binges[light] = peak[light] >= line
@@ -40,17 +38,15 @@ def align(records: Records, targets: Alignment, drinking: Drinking) -> Records:
         who = _drinkers(records, stratum)
         for members, mean in zip((who & ~heavy & ~binges, who & binges), means, strict=False):
             drinks[members] = _with_mean(_lighter(gap[members], drinking), weight[members], mean)
-        members, tail = who & heavy, targets.tail.get(stratum)
-        shape = _heavier(gap[members], drinking)
-        if tail:
-            share_below = 1 - tail[1] / 100 * weight[who].sum() / weight[members].sum()
-            gap_at_tail = _line(gap[members], weight[members], share_below)
-            before = records.drinks_per_week[members]
-            shape = _heavier_with_tail(gap[members] / gap_at_tail, before, tail[0], drinking)
+        members = who & heavy
+        shape = _heavier(mid_ranks(drinks[members], weight[members]), drinking)
         drinks[members] = _with_mean(shape, weight[members], means[-1])
 
     aligned = with_drinks(records, drinks, drinking)
-    return replace(aligned, peak_drinks=np.where(heavy, aligned.peak_drinks, np.maximum(peak, drinks / DAYS_PER_WEEK)))
+    # The other groups' peaks are bound by their shares, so the heavy drinkers' make up the published mean.
+    owed = targets.peak_drinks * records.total(records.drinks) - records.total(peak * ~heavy)
+    peak[heavy] = aligned.peak_drinks[heavy] * (owed / records.total(aligned.peak_drinks * heavy))
+    return replace(aligned, peak_drinks=np.maximum(peak, drinks / DAYS_PER_WEEK))
 
 
 def _drinkers(records: Records, stratum: str) -> Bools:
@@ -71,23 +67,18 @@ def _line(values: Floats, weight: Floats, share_below: float) -> float:
 
 
 def _lighter(gap: Floats, drinking: Drinking) -> Shape:
+    """`gap` is how far below the heavy drinkers each of the others is."""
     return lambda stretch: drinking.heavy_drinks_per_week / (1 + stretch * gap)
 
 
-def _heavier(gap: Floats, drinking: Drinking) -> Shape:
-    return lambda stretch: np.minimum(drinking.heavy_drinks_per_week * (1 + stretch * gap), drinking.cap_drinks_per_week)
-
-
-def _heavier_with_tail(gap: Floats, before: Floats, tail_litres: float, drinking: Drinking) -> Shape:
-    """A gap of 1 lands on `tail_litres`, and the tail is spread from there to the cap. The rest bend."""
-    heavy, cap = drinking.heavy_drinks_per_week, drinking.cap_drinks_per_week
-    tail = float(np.clip(tail_litres / drinking.litres_per_weekly_drink, heavy, cap))
-    in_tail = np.interp(before, [min(before[gap >= 1].min(), cap - 1), cap], [tail, cap])
-    return lambda bend: np.where(gap >= 1, in_tail, heavy + (tail - heavy) * np.minimum(gap, 1) ** bend)
+def _heavier(ranks: Floats, drinking: Drinking) -> Shape:
+    """An exponential tail up to the cap, as the gamma that the published uplift aims at has."""
+    excess = -np.log1p(-ranks)
+    return lambda scale: np.minimum(drinking.heavy_drinks_per_week + scale * excess, drinking.cap_drinks_per_week)
 
 
 def _with_mean(shape: Shape, weight: Floats, mean: float) -> Floats:
     found = root(lambda log: float((weight * (shape(np.exp(log)) - mean)).sum()), -7, 7)
     if found is None:
-        raise InputError(f"alignment.drinks_per_week: that group cannot average {mean:g}. Correct it, or the tail.")
+        raise InputError(f"alignment.drinks_per_week: that group cannot average {mean:g}. Correct it.")
     return shape(np.exp(found))

@@ -8,6 +8,7 @@ import numpy as np
 from ..agents import population, response
 from ..agents.arrays import Floats, Ints, Singles
 from ..agents.census import SEX, WEALTH, age_band
+from ..agents.lanes import LANES
 from ..agents.population import Profiles
 from ..agents.risk import Curves, relative_risks
 from ..scenarios.groups import DRINKER_GROUPS, OLDEST_AGE
@@ -42,12 +43,12 @@ class Exposure:
         blocks = np.zeros((len(self.edges) - 1, population.KIND + 1), np.int64)
         blocks[:, SEX], blocks[:, WEALTH], _ = np.indices(self.shape).reshape(3, -1)
         blocks[:, population.START], blocks[:, population.STOP] = self.edges[:-1], self.edges[1:]
-        behaviour = np.zeros((1, response.FIELDS, len(self.share)), np.float32)
+        behaviour = np.zeros((1, response.FIELDS, len(self.share) + LANES), np.float32)
         usual = self.usual[[population.DRINKS, population.PEAK, population.FORMER]]
-        behaviour[0, [response.DRINKS, response.PEAK, response.FORMER]] = usual
-        risks = np.empty((1, len(curves.form), len(self.share)), np.float32)
+        behaviour[0, [response.DRINKS, response.PEAK, response.FORMER], :-LANES] = usual
+        risks = np.empty((1, len(curves.form), behaviour.shape[2]), np.float32)
         relative_risks(curves, blocks, np.ones(1, np.int64), behaviour, risks)
-        return risks[0]
+        return risks[0, :, :-LANES]
 
     def drinks_per_week(self, adults: Floats) -> tuple[Floats, float]:
         """The region's recorded drinks [drinker group, wealth], and all its drinks. `adults` is [sex, wealth, age]."""
@@ -58,9 +59,8 @@ class Exposure:
 
 
 def make_exposure(profiles: Profiles) -> Exposure:
-    first = profiles.first_record.ravel()
+    first = profiles.edges[:-1]
     share = np.diff(profiles.rank_below, prepend=0)
     share[first] = profiles.rank_below[first]
-    edges = np.append(first, len(share)) * _POINTS
-    usual = jitter_grid(profiles.records, _POINTS)
-    return Exposure(profiles.first_record.shape, edges, np.repeat(share / _POINTS, _POINTS), usual)
+    edges, usual = profiles.edges * _POINTS, jitter_grid(profiles.records, _POINTS)
+    return Exposure(profiles.cell.shape, edges, np.repeat(share / _POINTS, _POINTS), usual)

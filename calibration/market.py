@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from ..agents.arrays import Floats, Ints
-from ..agents.prices import Market, duty_per_drink, product_names
+from ..agents.prices import SINGLE, Market, duty_per_drink, product_names
 from ..scenarios.errors import InputError, nearest
 from ..scenarios.groups import CHANNELS, DRINKER_GROUPS, QUINTILES
 from ..scenarios.region import WEEKS_PER_YEAR, Basket, PricesPaid, Region
@@ -37,7 +37,7 @@ def single_price_market(region: Region, tables: RegionTables, drinks_per_week: F
     slots = np.stack([_cell_prices(region, tables)] * len(CHANNELS), axis=2)
     duty = np.full(len(CHANNELS), region.money.excise / _drinks_sold(region, drinks_per_week))
     tastes = np.ones((len(region.basket.percent), 1))
-    return Market(("alcohol",), _among_people(slots, region), tastes, duty, 1.0, region.money.vat)
+    return Market(SINGLE, _among_people(slots, region), tastes, duty, 1.0, region.money.vat)
 
 
 def basket_market(region: Region, tables: RegionTables, drinks_per_week: Floats) -> Market:

@@ -6,6 +6,7 @@ from scipy.special import betainc, betaincinv
 from ..agents import population as fields
 from ..agents.arrays import Floats, Ints, Singles
 from ..agents.census import Census, age_band
+from ..agents.lanes import LANES
 from ..agents.population import Habits, Profiles
 from ..scenarios.groups import ADULT_AGE, AGE_BANDS, HEAVY, OLDEST_AGE, QUINTILES, SEXES
 from ..scenarios.region import Drinking, Region
@@ -41,24 +42,24 @@ def make_profiles(records: Records, drinking: Drinking, by_age: bool) -> Profile
             kept = drinks[members] | np.append((former[1:] != former[:-1]) | drinks[members[1:]], True)
             rows.append(members[kept])
             ranks.append(running[kept] / running[-1])
-    first = np.cumsum([0, *map(len, rows)])[:-1].reshape(shape)
+    cell, edges = np.arange(len(rows)).reshape(shape), np.cumsum([0, *map(len, rows)])
     rank_below, chosen = np.concatenate(ranks), table[np.concatenate(rows)]
-    return Profiles(first, rank_below, chosen, _heaviest_from(table[drinks], records.weight[drinks]))
+    return Profiles(cell, edges, rank_below, chosen, _heaviest_from(table[drinks], records.weight[drinks]))
 
 
 def jitter_grid(records: Singles, points: int) -> Singles:
     """Usual drinking [field, record * points] at evenly spaced jitters of every record."""
     record = np.repeat(np.arange(len(records)), points)
-    jitter = np.tile((np.arange(points, dtype=np.float32) + 0.5) / points, len(records))
-    usual = np.empty((fields.GROUP + 1, len(record)), np.float32)
-    fields.usual_drinking(records, record, jitter, usual, 0)
-    return usual
+    jitter = ((np.arange(len(record) + LANES) % points + 0.5) / points).astype(np.float32)
+    usual = np.empty((fields.GROUP + 1, len(jitter)), np.float32)
+    fields.usual_drinking(records, record, jitter, usual)
+    return usual[:, : len(record)]
 
 
 def make_habits(region: Region, tables: RegionTables) -> Habits:
     return Habits(
-        venue_share=np.cumsum(tables.venues.share),
-        taste_share=np.cumsum(baskets(region.basket)[0]),
+        venue_share=np.cumsum(tables.venues.share, dtype=np.float32),
+        taste_share=np.cumsum(baskets(region.basket)[0], dtype=np.float32),
         onsite_shares=_onsite_shares(region.drinking, region.assumptions.closing_time).astype(np.float32),
         price_levels=PRICE_LEVELS,
     )

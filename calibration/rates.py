@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..agents.arrays import Bools, Floats, Ints, Singles
+from ..agents.arrays import Bools, Floats, Ints, Singles, ratio
 from ..agents.curves import NO_CURVE, make_curves
 from ..agents.risk import Curves
 from ..scenarios.conditions import Condition
@@ -46,17 +46,17 @@ def baseline_rates(
         mean_risk = exposure.mean(risks[index])
         cases, deaths = cell_rates(name, condition, tables, adults, mean_risk)
         # A cause strikes only those whom the causes before it have spared.
-        deaths_if_spared = _ratio(deaths, surviving)
+        deaths_if_spared = ratio(deaths, surviving)
         surviving = surviving - deaths
         if condition.kind == "yearly":
-            case[index], death[index] = _ratio(cases, mean_risk), _ratio(deaths_if_spared, mean_risk)
+            case[index], death[index] = ratio(cases, mean_risk), ratio(deaths_if_spared, mean_risk)
             continue
         prevalence = _within_reach(name, cases, adults, exposure.mean(risks[index] > 0))
         fatality_risk = np.ones_like(risks[index]) if death_curve[index] == NO_CURVE else risks[death_curve[index]]
         ill_on_entry[index], risk_of_ill, fatality_of_ill = _allocate(prevalence, risks[index], fatality_risk, exposure)
-        death[index] = _ratio(deaths_if_spared, fatality_of_ill)
+        death[index] = ratio(deaths_if_spared, fatality_of_ill)
         onset = _onsets(condition, tables, adults, prevalence, deaths)
-        case[index] = _ratio(onset, mean_risk - risk_of_ill)
+        case[index] = ratio(onset, mean_risk - risk_of_ill)
     if surviving.min() <= 0:
         raise InputError("conditions: their deaths exceed the people of some age. Check deaths and age patterns.")
     rates = Rates(
@@ -85,13 +85,13 @@ def cell_rates(
         rate = shape * (tables.age_patterns[pattern][:, None] if pattern else 1)
         if condition.risk.form == "absolute":
             # A wholly attributable harm falls where the drinking is, as far as no age pattern says otherwise.
-            rate = rate * (_ratio(mean_risk, _across_wealth(mean_risk, adults)) if pattern else mean_risk)
+            rate = rate * (ratio(mean_risk, _across_wealth(mean_risk, adults)) if pattern else mean_risk)
         count = (rate * adults).sum(axis=(1, 2))
         for sex in np.flatnonzero((count == 0) & (np.array(totals) > 0)):
             raise InputError(
                 f"conditions.{name}.{field}: no {SEXES[sex]} adult is at risk. Check its ages, pattern and threshold."
             )
-        result.append(rate * _ratio(np.array(totals, float), count)[:, None, None])
+        result.append(rate * ratio(np.array(totals, float), count)[:, None, None])
     return result[0], result[1]
 
 
@@ -133,7 +133,7 @@ def _within_reach(name: str, prevalence: Floats, adults: Floats, at_risk: Floats
         placed = (prevalence * adults).sum(axis=(1, 2), keepdims=True)
         if np.all(placed >= total * (1 - 1e-6)):
             return prevalence
-        prevalence = prevalence * _ratio(total, placed)
+        prevalence = prevalence * ratio(total, placed)
     raise InputError(f"conditions.{name}.cases: there are more cases than the people at risk can hold. Lower them.")
 
 
@@ -164,7 +164,7 @@ def _onsets(condition: Condition, tables: RegionTables, adults: Floats, prevalen
     if condition.incidence:
         well = 1 - prevalence
         gradient = np.array(condition.gradient)[:, None] * (prevalence > 0)
-        return tables.age_patterns[condition.incidence][:, None] * well * _ratio(gradient, _across_wealth(gradient, adults * well))
+        return tables.age_patterns[condition.incidence][:, None] * well * ratio(gradient, _across_wealth(gradient, adults * well))
     next_year = np.append(prevalence[..., 1:], prevalence[..., -1:], axis=2)
     return np.maximum(next_year * (1 - deaths) - (prevalence - deaths) * (1 - condition.remission), 0)
 
@@ -178,7 +178,3 @@ def _across_wealth(values: Floats, people: Floats) -> Floats:
     """The mean over quintiles [sex, 1, age]. At ages that nobody has yet, they count equally."""
     weight = np.where(people.any(axis=1, keepdims=True), people, 1)
     return (values * weight).sum(axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
-
-
-def _ratio(top: Floats, bottom: Floats) -> Floats:
-    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), 0)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import digamma, gammaincinv, polygamma
 
 from ..agents.arrays import Floats, Ints
-from ..agents.response import follow_mean
+from ..agents.response import peak_after
 from ..scenarios.errors import InputError
 from ..scenarios.groups import AGE_BANDS, SEXES
 from ..scenarios.region import DAYS_PER_WEEK, Drinking, Sales
@@ -55,8 +55,7 @@ def with_peak_regression(records: Records) -> Records:
 def with_drinks(records: Records, drinks_per_week: Floats, drinking: Drinking) -> Records:
     """New mean drinking, capped. The peak follows it, and is never below the mean day."""
     drinks = np.minimum(drinks_per_week, drinking.cap_drinks_per_week)
-    peak = records.peak_drinks.copy()
-    follow_mean(peak, records.drinks_per_week, drinks, records.peak_offset)
+    peak = peak_after(records.peak_drinks, records.drinks_per_week, drinks, records.peak_offset)
     return replace(records, drinks_per_week=drinks, peak_drinks=np.maximum(peak, drinks / DAYS_PER_WEEK))
 
 

@@ -108,15 +108,13 @@ class Alignment(Schema):
     wealth_percent: ByWealth[Positive]
     group_percent: dict[Stratum, ByDrinker[Positive]]
     drinks_per_week: dict[Stratum, ByDrinker[Positive]]
-    tail: dict[Stratum, tuple[Positive, Percent]] = Field(default_factory=dict)
+    peak_drinks: Positive
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         for name in ("group_percent", "drinks_per_week"):
             if set(getattr(self, name)) not in ({"all"}, set(SEXES), set(QUINTILES)):
                 raise ValueError(f"{name} must be given for 'all', for both sexes or for all five quintiles.")
-        if not self.tail.keys() <= self.drinks_per_week.keys():
-            raise ValueError("tail must be given for groups that drinks_per_week has. Change or remove it.")
         return self
 
 
@@ -204,6 +202,8 @@ class Region(Schema):
     def _check(self) -> Self:
         for name in self.conditions.keys() & {"all", "other"}:
             raise ValueError(f"conditions.{name}: the results use this name for themselves. Choose another.")
+        if all(condition.domain != "health" for condition in self.conditions.values()):
+            raise ValueError("conditions: none is in the health domain. Add one.")
         return self
 
     @property

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..agents.arrays import Ints, Singles
+from ..agents.lanes import LANES, aligned, padded
 from ..agents.population import TRAITS
 from .kernel import Words, draw, key_people
 
@@ -45,10 +46,10 @@ def person_keys(stream: Words, ids: Ints) -> Words:
 
 
 def trait_luck(keys: Words) -> Singles:
-    """Each person's lifelong draws [trait, person]."""
-    luck = np.empty((len(TRAITS), len(keys)), np.float32)
-    for code, row in zip(_TRAIT_CODES, luck, strict=True):
-        draw(keys, code, 0, row)
+    """Each person's lifelong draws [trait, person], with lanes to spare."""
+    luck = aligned(len(TRAITS), padded(len(keys)) + LANES)
+    luck[:, len(keys) :] = 0
+    draw(keys, _TRAIT_CODES, 0, luck)
     return luck
 
 

@@ -15,6 +15,7 @@ from ..calibration.exposure import make_exposure
 from ..calibration.market import basket_market, single_price_market
 from ..calibration.pipeline import Calibration, TrueDrinking, calibrate
 from ..calibration.profiles import make_census, make_habits, make_profiles, wealth_shares
+from ..calibration.raking import effective_sample_size
 from ..calibration.rates import Rates, baseline_rates
 from ..scenarios.conditions import Condition
 from ..scenarios.groups import ADULT_AGE, OLDEST_AGE
@@ -59,6 +60,7 @@ class Setup:
     census: Census
     adults: Floats  # [sex, wealth, age] in the first year
     drinks_per_week: float  # of all adults in the first year
+    effective_sample_size: float
     profiles: Profiles
     habits: Habits
     schedule: Schedule
@@ -88,8 +90,11 @@ def calibration_of(study: Study, region: Region, draw: int | None = None) -> Cal
     return calibrate(study.survey, region, study.inputs.tables, _true_drinking(study, random), random)
 
 
-def set_up(study: Study, draw: int | None = None, scores: Mapping[str, float] | None = None) -> Setup:
-    """At the central values, or at a parameter draw, or with some parameters at chosen scores."""
+def set_up(study: Study, draw: int | None = None, scores: Mapping[str, float] | None = None, *, every_year: bool = False) -> Setup:
+    """At the central values, or at a parameter draw, or with some parameters at chosen scores.
+
+    `every_year` makes each year a period of its own, for a caller that will change behaviour yearly.
+    """
     settings, tables = study.settings, study.inputs.tables
     region, policies = study.inputs.at((scores or {}) if draw is None else draw_scores(study, draw))
     calibration, by_age = calibration_of(study, region, draw), not region.assumptions.life_course
@@ -102,6 +107,7 @@ def set_up(study: Study, draw: int | None = None, scores: Mapping[str, float] | 
     split = {world.harm_elasticity.condition for world in worlds if world.harm_elasticity}
     rates, curves = baseline_rates(region, tables, adults, exposure, split)
     turning = {year for world in worlds if world.policy for year in turning_years(world.rules)}
+    turning |= set(range(settings.years * every_year))
     conditions = region.simulated_conditions
     return Setup(
         region=region,
@@ -112,6 +118,7 @@ def set_up(study: Study, draw: int | None = None, scores: Mapping[str, float] | 
         census=census,
         adults=adults,
         drinks_per_week=drinks_per_week,
+        effective_sample_size=effective_sample_size(calibration.records.weight),
         profiles=profiles,
         habits=make_habits(region, tables),
         schedule=make_schedule(census.start_age, settings.years, turning, by_age),

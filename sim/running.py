@@ -1,0 +1,160 @@
+"""Running scenarios, from settings to tables."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..scenarios.errors import InputError
+from ..scenarios.parameters import leaves, value_at
+from ..scenarios.settings import checked_settings
+from .checkpoint import Checkpoint
+from .comparison import comparison_table
+from .equity import equity_table
+from .experiment import Progress, run_tasks
+from .grouping import Grouping
+from .measures import measure_names
+from .people import write_people
+from .record import run_record
+from .results import PEOPLE, AddFiles, Results, write_results
+from .setting_up import Setup, draw_scores
+from .spread import first_years, products_table, spread_table
+from .study import Study, read_study
+from .sums import Sums
+from .tables import Axes, change_tables, deaths_so_far_table, rates_table, uncertainty_table
+from .tasks import shared_setup
+from .workers import open_workers, worker_count
+
+Location = str | PathLike[str]
+Scenario = Location | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    """How a run is carried out. Nothing here changes its numbers."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+    out: Path | None = None
+    resume: bool = False
+    people: bool = False
+    progress: Progress | None = None
+    add_tables: Callable[[Results], Results] | None = None
+    add_files: AddFiles | None = None
+
+
+def run(
+    scenarios: Scenario | Sequence[Scenario] = (),
+    *more_scenarios: Scenario,
+    region: Location = "western-cape",
+    assumptions: str = "individual",
+    method: str = "sampled",
+    agents: int | None = None,
+    years: int = 20,
+    seed: int = 2018,
+    replications: int = 1,
+    draws: int = 0,
+    target_se: float | None = None,
+    set: Mapping[str, Any] | None = None,
+    survey: Location | Sequence[Location] = (),
+    posterior: Location | None = None,
+    by: str | Sequence[str] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: Location | None = None,
+    resume: bool = False,
+    people: bool = False,
+) -> Results:
+    """Simulate scenarios beside today's rules. The settings are those of `lastround run`.
+
+    A scenario is a shipped name, a TOML file, or a dict of a scenario's tables. Files are written only if
+    `out` is given. Input that cannot be used raises `lastround.scenarios.InputError`.
+    """
+    settings = checked_settings(
+        scenarios=[scenarios, *more_scenarios] if more_scenarios else scenarios,
+        region=region,
+        assumptions=assumptions,
+        method=method,
+        agents=agents,
+        years=years,
+        seed=seed,
+        replications=replications,
+        draws=draws,
+        target_se=target_se,
+        set=set,
+        survey=survey,
+        posterior=posterior,
+        by=by,
+    )
+    return run_study(read_study(settings), Job(workers, scheduler, None if out is None else Path(out), resume, people))
+
+
+def run_study(study: Study, job: Job) -> Results:
+    threads = worker_count(job.workers)
+    if job.out is None and (job.resume or job.people):
+        raise InputError("out: resume and people need a result folder. Give one.")
+    if job.people and study.settings.method == "cohort":
+        raise InputError("people: the cohort method has no individuals. Choose sampled or expected.")
+    # Calibrating comes first, so that input which fails there leaves no folder behind.
+    setup = shared_setup(study)
+    with open_workers(study, threads, job.scheduler) as workers:
+        checkpoint = Checkpoint(job.out, study, must_match=job.resume) if job.out else None
+        sums = run_tasks(study, workers, checkpoint, job.progress)
+    results = _results(study, setup, sums)
+    results = job.add_tables(results) if job.add_tables else results
+
+    def add_files(results: Results, folder: Path) -> None:
+        if job.people:
+            write_people(study, setup, folder / PEOPLE)
+        if job.add_files:
+            job.add_files(results, folder)
+
+    if job.out and checkpoint:
+        write_results(results, job.out, add_files)
+        checkpoint.remove()
+    return results
+
+
+def axes_of(study: Study, setup: Setup) -> Axes:
+    years = [setup.region.first_year + year for year in range(setup.years)]
+    return Axes([policy.name for policy in study.inputs.policies], Grouping.of(study.settings.by), years, measure_names(setup))
+
+
+def _results(study: Study, setup: Setup, sums: Sums) -> Results:
+    axes = axes_of(study, setup)
+    whole, yearly = change_tables(axes, sums.baseline, sums.policy, sums.se)
+    uncertainty, equity = uncertainty_table(axes, sums), equity_table(axes, sums, study.settings.seed)
+    has_people, has_basket = study.settings.method != "cohort", any(each.uses_basket for each in setup.policies.values())
+    years = first_years(setup, study.settings.seed) if has_people or has_basket else {}
+    return Results(
+        run=run_record(study, setup, sums),
+        results=whole,
+        yearly=yearly,
+        rates=rates_table(axes, sums),
+        uncertainty=uncertainty,
+        deaths_so_far=deaths_so_far_table(axes, sums),
+        equity=equity,
+        comparison=comparison_table(whole, uncertainty, equity),
+        spread=spread_table(setup, years, axes, sums) if has_people else None,
+        products=products_table(setup, years, axes, sums),
+        draws=_draws_table(study, axes, sums) if sums.draws else None,
+    )
+
+
+def _draws_table(study: Study, axes: Axes, sums: Sums) -> pd.DataFrame:
+    """Each draw's changes for everybody, beside the parameter values drawn. A list shows its first value."""
+    inputs, rows = study.inputs, []
+    overall = {f"{name}_change": at for at, (name, condition) in enumerate(axes.measures) if condition == "all"}
+    for number, change in enumerate(sums.draws):
+        drawn = {
+            key: inputs.uncertain.distributions[key].at(value_at(inputs.values, key), score)
+            for key, score in draw_scores(study, number).items()
+        }
+        values = {key: float(np.ravel(next(leaves({key: value}, {}))[1])[0]) for key, value in drawn.items()}
+        for scenario, name in enumerate(axes.scenarios):
+            rows.append({"scenario": name, "draw": number} | {column: change[scenario, 0, at] for column, at in overall.items()} | values)
+    return pd.DataFrame(rows)

@@ -1,0 +1,119 @@
+"""One person's two lives, replayed from the full run, and how many people share their kind of story."""
+
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..agents import response
+from ..agents.arrays import Bools, Ints
+from ..agents.census import COHORT, in_chunks, piece_of_one
+from ..scenarios.errors import InputError, nearest
+from ..scenarios.typed import normal_name, quoted
+from .grouping import NAMES, group_codes
+from .lives import Lives, begin_lives, pieces_of
+from .luck import stream_of_people
+from .people import person_rows
+from .setting_up import Setup
+from .study import Study
+from .tasks import shared_setup
+
+KINDS = ("lives_longer", "dies_sooner", "health_differs", "drinks_differently", "untouched")
+"""From most changed to least. A person's story is of the first kind that is true of them."""
+_CHUNK = 16_000
+
+
+@dataclass(frozen=True)
+class Story:
+    """`baseline` and `policy` are person-level rows. `counts` has the people of each kind among the `filter`."""
+
+    person: int
+    kind: str
+    baseline: pd.DataFrame
+    policy: pd.DataFrame
+    counts: dict[str, int]
+    filter: dict[str, str]
+    conditions: dict[str, str]
+
+
+def parse_filter(text: str) -> dict[str, str]:
+    """`sex=male,wealth=Q1` as a dict, in the groups' own spelling."""
+    chosen = {}
+    for part in filter(str.strip, text.split(",")):
+        by, _, group = (normal_name(each) for each in part.partition("="))
+        if by not in NAMES:
+            raise InputError(f"--where: {quoted(by)} is not a grouping. {nearest(by, NAMES)}")
+        spellings = {normal_name(name): name for name in NAMES[by]}
+        if group not in spellings:
+            raise InputError(f"--where: {by} has no group {quoted(group)}. {nearest(group, NAMES[by])}")
+        chosen[by] = spellings[group]
+    return chosen
+
+
+def find_story(study: Study, person: int | None, where: Mapping[str, str], workers: int) -> Story:
+    """Without a `person`, pick one of the most changed among those who match `where`."""
+    setup = shared_setup(study)
+    if study.settings.method != "sampled" or len(setup.policies) != 1:
+        raise InputError("A story takes one scenario and the sampled method, in which events happen or do not.")
+    if person is not None and not 0 <= person < setup.agents:
+        raise InputError(f"--person: {person} is not an id in this run. Choose 0 to {setup.agents - 1}.")
+    pieces = pieces_of(setup, stream_of_people(study.settings.seed, 0))
+    counts, picks, own_kind = np.zeros(len(KINDS), np.int64), [], None
+    with ThreadPoolExecutor(workers) as pool:
+        for chunk_counts, pick, found in pool.map(partial(_search, study, setup, where, person), in_chunks(pieces, _CHUNK)):
+            counts, own_kind = counts + chunk_counts, found if own_kind is None else own_kind
+            picks += pick
+    if person is None and picks:
+        own_kind, _, person = min(picks)
+    if person is None or own_kind is None:
+        raise InputError("--where: no such person matches it. Widen the filter, or raise --agents.")
+    baseline, policy = two_lives(study, setup, person)
+    labels = {name: condition.label for name, condition in setup.conditions.items()}
+    return Story(person, KINDS[own_kind], baseline, policy, dict(zip(KINDS, counts.tolist(), strict=True)), dict(where), labels)
+
+
+def two_lives(study: Study, setup: Setup, person: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A person's rows without the policy and with it."""
+    pieces = pieces_of(setup, stream_of_people(study.settings.seed, 0))
+    rows = person_rows(study, setup, piece_of_one(pieces, person), [0, 1])
+    return rows.loc[rows["is_baseline"]].reset_index(drop=True), rows.loc[~rows["is_baseline"]].reset_index(drop=True)
+
+
+def _search(
+    study: Study, setup: Setup, where: Mapping[str, str], person: int | None, pieces: Ints
+) -> tuple[Ints, list[tuple[int, int, int]], int | None]:
+    """The number of each kind, the best pick as (kind, key, id) if any, and the kind of `person` if here."""
+    lives = begin_lives(setup, stream_of_people(study.settings.seed, 0), pieces, [0, 1], keep_events=True)
+    codes, matches = group_codes(lives.block_of, setup.census.start_age), np.ones(len(lives.places), bool)
+    for by, group in where.items():
+        matches &= codes[by] == NAMES[by].index(group)
+    if not matches.any():
+        return np.zeros(len(KINDS), np.int64), [], None
+    kinds, ids, keys = (each[matches] for each in (_kinds(lives), lives.ids[lives.places], lives.keys[lives.places]))
+    # A key is a hash, so the lowest one is a fair pick from its kind.
+    best = np.argmin((kinds << 32) + keys)
+    own = kinds[ids == person]
+    return np.bincount(kinds, minlength=len(KINDS)), [(int(kinds[best]), int(keys[best]), int(ids[best]))], int(own[0]) if len(own) else None
+
+
+def _kinds(lives: Lives) -> Ints:
+    state, schedule, places = lives.state, lives.setup.schedule, lives.places
+    years_alive, years_survived = np.zeros((2, *state.alive.shape), np.float32)
+    health_differs = np.zeros(state.alive.shape[1], bool)
+    for year in range(lives.setup.years):
+        lives.live(year)
+        years_alive += state.cases[:, -1]
+        years_survived += state.alive
+        health_differs |= (state.cases[0] != state.cases[1]).any(axis=0)
+    gained = (years_survived[1] - years_survived[0])[places]
+    cohort = lives.block_of[:, COHORT]
+    entry = schedule.entry_year[cohort]
+    lived = (schedule.period[cohort, entry], schedule.period[cohort, entry + years_alive[0, places].astype(int) - 1])
+    drinks_differently: Bools = np.zeros(len(places), bool)
+    for period in range(state.behaviour.shape[1]):
+        today, under_policy = state.behaviour[:, period, [response.DRINKS, response.SPEND]][..., places]
+        drinks_differently |= (lived[0] <= period) & (period <= lived[1]) & (today != under_policy).any(axis=0)
+    return np.select([gained > 0, gained < 0, health_differs[places], drinks_differently], [0, 1, 2, 3], 4)

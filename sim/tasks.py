@@ -1,0 +1,99 @@
+"""A run as tasks that any thread or machine can do, in any order, with the same outcome."""
+
+import threading
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from ..agents.arrays import Floats, Ints
+from ..agents.census import STRATUM, in_chunks
+from ..scenarios.settings import Settings
+from .cohort import cohort_totals
+from .grouping import Grouping
+from .kernel import Words
+from .lives import begin_lives, pieces_of, row_count
+from .luck import stream_of_people
+from .measures import Tally, tally
+from .setting_up import Setup, set_up
+from .study import Study
+
+CONTRASTS = 32
+"""A run's people are cut into at least this many sets, each of which adds one contrast to the variance."""
+_WORLDS_AT_ONCE = 8
+_CHUNK_BYTES = 6_000_000
+"""Of behaviour and risks: small enough to stay in the processor's cache from one step to the next."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A round is one parameter draw with all its replications or, without draws, one replication."""
+
+    has_draws: bool
+    rounds: int
+    replications_per_round: int
+    parts: int
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Plan":
+        rounds = settings.draws or settings.replications
+        each = settings.replications if settings.draws else 1
+        parts = 1 if settings.method == "cohort" else -(-CONTRASTS // (rounds * each))
+        return cls(bool(settings.draws), rounds, each, parts)
+
+    @property
+    def tasks_per_round(self) -> int:
+        return self.replications_per_round * self.parts
+
+
+def do_task(study: Study, number: int) -> Tally:
+    """Tasks count through the parts of a replication, then through replications and draws."""
+    plan = Plan.of(study.settings)
+    setup = shared_setup(study, number // plan.tasks_per_round if plan.has_draws else None)
+    return do_part(study, setup, *divmod(number, plan.parts), plan.parts)
+
+
+def do_part(study: Study, setup: Setup, replication: int, part: int, parts: int) -> Tally:
+    grouping = Grouping.of(study.settings.by)
+    if study.settings.method == "cohort":
+        return tally(setup, grouping, cohort_totals(setup, study.inputs.tables, grouping))
+    stream = stream_of_people(study.settings.seed, replication)
+    pieces = pieces_of(setup, stream)
+    return _simulate(setup, grouping, stream, pieces[pieces[:, STRATUM] % parts == part])
+
+
+def _simulate(setup: Setup, grouping: Grouping, stream: Words, pieces: Ints) -> Tally:
+    """Memory is that of one chunk of people in a few worlds, however many there are of either."""
+    totals = []
+    for first in range(1, len(setup.worlds), _WORLDS_AT_ONCE):
+        worlds = [0, *range(first, min(first + _WORLDS_AT_ONCE, len(setup.worlds)))]
+        batch: Floats = np.zeros((2 * len(grouping.labels), len(worlds), setup.years, row_count(setup)))
+        for chunk in in_chunks(pieces, chunk_size(setup, len(worlds))):
+            lives = begin_lives(setup, stream, chunk, worlds)
+            lives.advance(0, grouping.slots(lives.people.blocks, setup.census.start_age), batch)
+        totals.append(batch[:, 1:] if totals else batch)
+    return tally(setup, grouping, np.concatenate(totals, axis=1) * setup.people_per_agent)
+
+
+def chunk_size(setup: Setup, worlds: int) -> int:
+    bytes_per_person = 4 * worlds * setup.schedule.periods.max() * (8 + len(setup.curves.form))
+    return max(int(_CHUNK_BYTES // bytes_per_person), 512)
+
+
+@dataclass
+class _Shared:
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    setup: Setup | None = None
+
+
+@lru_cache(maxsize=8)
+def _shared(fingerprint: str, draw: int | None) -> _Shared:
+    return _Shared()
+
+
+def shared_setup(study: Study, draw: int | None = None) -> Setup:
+    """Tasks of the same draw calibrate once between them."""
+    shared = _shared(study.fingerprint, draw)
+    with shared.lock:
+        shared.setup = shared.setup or set_up(study, draw)
+        return shared.setup

@@ -1,0 +1,74 @@
+"""Where tasks run: on local threads, or on an existing Dask cluster."""
+
+import os
+import pickle
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+
+from ..scenarios.errors import InputError, import_extra
+from .checkpoint import code_fingerprint
+from .measures import Tally
+from .study import Study
+from .tasks import do_task
+
+_MOST_WORKERS = 1024
+_SECONDS_TO_CONNECT = 10
+
+
+@dataclass(frozen=True)
+class Workers:
+    submit: Callable[[int], "Future[Tally]"]
+    threads: Callable[[], int]
+
+
+def worker_count(workers: int | None) -> int:
+    """One for each core that this process may use, unless the user says otherwise."""
+    if workers is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not isinstance(workers, int) or not 1 <= workers <= _MOST_WORKERS:
+        raise InputError(f"workers: {workers!r} is not possible. Choose 1 to {_MOST_WORKERS}.")
+    return workers
+
+
+def open_workers(study: Study, workers: int, scheduler: str | None) -> AbstractContextManager[Workers]:
+    return _cluster(study, scheduler) if scheduler else _threads(study, workers)
+
+
+@contextmanager
+def _threads(study: Study, workers: int) -> Iterator[Workers]:
+    pool = ThreadPoolExecutor(workers)
+    try:
+        yield Workers(lambda number: pool.submit(do_task, study, number), lambda: workers)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(study: Study, address: str) -> Iterator[Workers]:
+    distributed = import_extra("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"scheduler: no Dask scheduler answers at {address!r}. Start one, or check the address: tcp://HOST:PORT."
+        ) from error
+    with client:
+        # As the outcome of a task, the study can be made again if the workers that hold it are lost.
+        shared = client.submit(_unpack, pickle.dumps(study), code_fingerprint())
+        pool = client.get_executor(pure=False)
+        try:
+            yield Workers(lambda number: pool.submit(do_task, shared, number), lambda: sum(client.nthreads().values()))
+        except (OSError, distributed.KilledWorker, distributed.CancelledError) as error:
+            raise InputError(
+                f"scheduler: the cluster at {address!r} was lost ({type(error).__name__}). Restart it and add --resume."
+            ) from error
+        finally:
+            pool.shutdown(wait=False)
+
+
+def _unpack(study: bytes, code: str) -> Study:
+    if code != code_fingerprint():
+        raise InputError("scheduler: a worker has another version of Lastround. Install the same one everywhere.")
+    return pickle.loads(study)
