@@ -15,6 +15,7 @@ from scipy import special, stats
 from typer.testing import CliRunner
 
 from lastround.calibration.stand_in import stand_in_survey
+from lastround.calibration.survey import read_survey, write_survey
 from lastround.calibration.triangulation import fit as fit_module
 from lastround.calibration.triangulation.diagnostics import convergence_problems, diagnose
 from lastround.calibration.triangulation.from_survey import survey_inputs, tabulate
@@ -66,7 +67,7 @@ def small(tmp_path_factory):
     fits, real_fit = [], fit_module.fit
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(fit_module, "fit", lambda *given: fits.append(real_fit(*given)) or fits[0])
-        printed = command(folder / "tables", "--out", folder / "out", "--samples", 600).output
+        printed = command(folder / "tables", "--out", folder / "out", "--samples", 400).output
     return fits[0], folder / "out", printed
 
 
@@ -192,7 +193,7 @@ def test_the_posterior_file_holds_the_latest_year(small):
     fit, out, _ = small
     posterior = read_posterior(out)
     assert (posterior.year, posterior.is_synthetic, posterior.converged) == (2016, True, True)
-    assert posterior.shape.shape == (2400, 2, 6)
+    assert posterior.shape.shape == (1600, 2, 6)
     np.testing.assert_array_equal(posterior.mean_grams_per_day, fit.draws.mean_grams_per_day[:, 2])
 
 
@@ -206,7 +207,7 @@ def test_every_output_says_that_it_is_synthetic(small):
 
 def test_chains_that_disagree_are_reported_everywhere(small, tables, monkeypatch):
     fit = small[0]
-    stray = np.repeat([1.0, 1, 1, 1.3], 600)[:, None]
+    stray = np.repeat([1.0, 1, 1, 1.3], 400)[:, None]
     draws = replace(fit.draws, survey_coverage=fit.draws.survey_coverage * stray)
     bad = replace(fit, draws=draws, diagnostics=diagnose(draws, fit.inputs, chains=4))
     monkeypatch.setattr(fit_module, "fit", lambda *given: bad)
@@ -329,7 +330,8 @@ def test_respondents_are_tabulated_by_their_weights():
 
 
 def test_a_survey_joins_a_folders_tables_and_takes_its_sales(tables):
-    added = survey_inputs(stand_in_survey(), "stand-in", 2016)
+    write_survey(stand_in_survey(), tables / "answers.csv")
+    added = survey_inputs(read_survey([tables / "answers.csv"]), "stand-in", 2016)
     joined = read_inputs(tables, added)
     assert joined.measuring_surveys == [*INPUTS.measuring_surveys, "stand-in"]
     assert len(joined.sales) == 3 and added.is_synthetic

@@ -10,6 +10,7 @@ from ...scenarios.groups import AGE_BAND_STARTS, AGE_BANDS, SEXES
 from ...scenarios.region import Drinking
 from ...scenarios.region_folder import read_region_folder
 from ..annualise import annualise
+from ..stand_in import stand_in_survey
 from ..survey import Survey
 from .drinking import GRAMS_PER_DRINK, Floats
 from .inputs import Inputs
@@ -21,7 +22,9 @@ def survey_inputs(survey: Survey, name: str, year: int) -> Inputs:
     values, _ = read_region_folder("south-africa").parameters([])
     records = annualise(survey.answers, Drinking.model_validate(values["drinking"]))
     grams_per_day = records.drinks_per_week * GRAMS_PER_DRINK / 7
-    return tabulate(records.sex, records.age, records.weight, grams_per_day, name, year, survey.is_stand_in)
+    # A file does not carry the stand-in's mark, so a saved copy is known by its answers.
+    is_synthetic = survey.is_stand_in or survey.answers.equals(stand_in_survey().answers)
+    return tabulate(records.sex, records.age, records.weight, grams_per_day, name, year, is_synthetic)
 
 
 def tabulate(

@@ -18,7 +18,7 @@ import numpyro
 from jax.flatten_util import ravel_pytree
 from numpyro import handlers
 from numpyro.infer import NUTS, init_to_feasible
-from numpyro.infer.util import potential_energy
+from numpyro.infer.util import ParamInfo, potential_energy
 from scipy.linalg import eigh
 
 from ...scenarios.errors import InputError
@@ -49,8 +49,18 @@ def sample(seen: Observations, priors: Priors, chains: int, samples: int, seed: 
         sites = handlers.trace(handlers.substitute(joint, unravel(point))).get_trace()
         return {name: site["value"] for name, site in sites.items() if site["type"] == "deterministic"}
 
-    mode, root = _laplace(jax.jit(jax.value_and_grad(energy)), np.asarray(origin))
-    whitened, divergences = _nuts(lambda z: energy(mode + root @ z), len(mode), chains, samples, seed)
+    energy_and_gradient = jax.jit(jax.value_and_grad(energy))
+    mode, root = _laplace(energy_and_gradient, np.asarray(origin))
+
+    def start_at(z: Floats) -> ParamInfo:
+        """Given the energy and gradient at its start, NumPyro need not compile the model once more."""
+        value, gradient = energy_and_gradient(mode + root @ z)
+        return ParamInfo(z, value, root.T @ np.asarray(gradient))
+
+    rng = np.random.default_rng(seed)
+    keys = [jax.random.PRNGKey(each) for each in rng.integers(2**31, size=chains)]
+    starts = [start_at(rng.normal(0, _START_SD, len(mode))) for _ in keys]
+    whitened, divergences = _nuts(lambda z: energy(mode + root @ z), keys, starts, samples)
     draws = jax.jit(jax.vmap(unknowns))(mode + whitened @ root.T)
     return Drinking(**{name: np.asarray(values) for name, values in draws.items()}), divergences
 
@@ -94,18 +104,16 @@ def _inverse_root(energy_and_gradient: Energy, point: Floats, gradient: Floats) 
     return (vectors / np.sqrt(np.maximum(np.abs(values), 0.01))) @ vectors.T
 
 
-def _nuts(energy: Energy, size: int, chains: int, samples: int, seed: int) -> tuple[Floats, int]:
+def _nuts(energy: Energy, keys: list[jax.Array], starts: list[ParamInfo], samples: int) -> tuple[Floats, int]:
     """Run the chains on threads, which JAX lets run at once. Draws do not depend on the core count."""
     kernel = NUTS(potential_fn=energy, step_size=0.3, adapt_mass_matrix=False, max_tree_depth=8)
     start = jax.jit(lambda key, point: kernel.init(key, _WARMUP_STEPS, point))
-    rng = np.random.default_rng(seed)
-    keys = [jax.random.PRNGKey(each) for each in rng.integers(2**31, size=chains)]
-    states = [start(key, rng.normal(0, _START_SD, size)) for key in keys]
+    states = list(map(start, keys, starts))
     step = jax.jit(lambda state: kernel.sample(state, (), {})).lower(states[0]).compile()
     stopped = threading.Event()
 
     def run_chain(state: Any) -> tuple[Floats, int]:
-        points, divergences = np.empty((samples, size)), 0
+        points, divergences = np.empty((samples, len(state.z))), 0
         for index in range(-_WARMUP_STEPS, samples):
             if stopped.is_set():
                 break
@@ -115,7 +123,7 @@ def _nuts(energy: Energy, size: int, chains: int, samples: int, seed: int) -> tu
                 divergences += int(state.diverging)
         return points, divergences
 
-    with ThreadPoolExecutor(min(chains, os.cpu_count() or 1)) as pool:
+    with ThreadPoolExecutor(min(len(states), os.cpu_count() or 1)) as pool:
         try:
             results = list(pool.map(run_chain, states))
         finally:
