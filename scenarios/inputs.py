@@ -14,7 +14,7 @@ from .region_tables import RegionTables, read_region_tables
 from .scenario_files import ScenarioFile, read_scenarios, shipped_matrices
 from .schema import Schema, validated
 from .settings import Settings
-from .typed import quoted
+from .typed import normal_name, quoted
 from .uncertainty import Uncertain, uncertain
 
 _IN_EVERY_POLICY = ("homebrew", "price")
@@ -55,7 +55,7 @@ def read_inputs(settings: Settings) -> Inputs:
     values = merged({"assumptions": dict.fromkeys(Switches.model_fields, settings.assumptions)}, values)
     for key in overrides:
         _check_key(key, values)
-    for_policies = {key: value for key, value in overrides.items() if key.split(".")[0] in _POLICY_KEYS}
+    for_policies = {key: value for key, value in overrides.items() if is_policy_key(key)}
     for key, value in overrides.items():
         if key not in for_policies or value_at(values, key) is not None:
             values = with_value(values, key, value)
@@ -77,6 +77,10 @@ def read_inputs(settings: Settings) -> Inputs:
     return Inputs(
         values, provenance, scenarios, region, policies, tables, uncertain(drawn, region.covariances), idle
     )
+
+
+def is_policy_key(key: str) -> bool:
+    return normal_name(key.split(".")[0]) in _POLICY_KEYS
 
 
 def _tidy_overrides(given: Mapping[str, Any]) -> Tree:

@@ -57,7 +57,7 @@ def run_record(study: Study, setup: Setup, sums: Sums) -> dict[str, Any]:
             "effective_sample_size": round(setup.effective_sample_size),
             "weighting": region.weighting.model_dump(),
         },
-        "notes": input_notes(study, setup) + _method_notes(study, sums),
+        "notes": survey_notes(study) + _input_notes(study, setup) + _method_notes(study, sums),
         "policies": [_resolved(policy) for policy in study.inputs.policies],
         "conditions": {name: condition.label for name, condition in setup.conditions.items()},
         "drawn": [*study.inputs.uncertain.distributions],
@@ -66,13 +66,18 @@ def run_record(study: Study, setup: Setup, sums: Sums) -> dict[str, Any]:
     }
 
 
-def input_notes(study: Study, setup: Setup) -> list[str]:
+def survey_notes(study: Study) -> list[str]:
     survey, posterior = study.survey, study.posterior
     notes = [STAND_IN_NOTE if survey.is_stand_in else f"Drinking comes from the survey {survey.label}.", *survey.notes]
     if posterior:
         kind = "synthetic surveys, so it says nothing about real drinking" if posterior.is_synthetic else posterior.label
         notes.append(f"Consumption is set by a triangulation for {posterior.year}, fitted to {kind}.")
         notes += [] if posterior.converged else ["That triangulation did not converge. Do not rely on these results."]
+    return notes
+
+
+def _input_notes(study: Study, setup: Setup) -> list[str]:
+    notes = []
     illustrative = [each.label for each in setup.conditions.values() if each.illustrative]
     illustrative += ["QALYs"] if setup.region.qalys and setup.region.qalys.illustrative else []
     if illustrative:

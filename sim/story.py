@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,17 @@ from ..agents import response
 from ..agents.arrays import Bools, Ints
 from ..agents.census import COHORT, in_chunks, piece_of_one
 from ..scenarios.errors import InputError, nearest
+from ..scenarios.inputs import is_policy_key
+from ..scenarios.settings import checked_settings
 from ..scenarios.typed import normal_name, quoted
 from .grouping import NAMES, group_codes
 from .lives import Lives, begin_lives, pieces_of
 from .luck import stream_of_people
 from .people import person_rows
+from .record import parameter_rows
+from .results import read_record
 from .setting_up import Setup
-from .study import Study
+from .study import Study, read_study
 from .tasks import shared_setup
 
 KINDS = ("lives_longer", "dies_sooner", "health_differs", "drinks_differently", "untouched")
@@ -51,6 +56,23 @@ def parse_filter(text: str) -> dict[str, str]:
             raise InputError(f"--where: {by} has no group {quoted(group)}. {nearest(group, NAMES[by])}")
         chosen[by] = spellings[group]
     return chosen
+
+
+def study_of_run(folder: Path, scenario: str) -> Study:
+    """One scenario of a finished run, refused if the inputs are no longer the ones that it read."""
+    record = read_record(folder)
+    written = {each["name"]: each for each in record["settings"].get("scenarios", [])}
+    if scenario not in written:
+        raise InputError(f"{folder}: it has no scenario {quoted(scenario)}. {nearest(scenario, written)}")
+    # The scenarios as written already have the overrides of their levers in them.
+    overrides = {key: value for key, value in record["settings"].get("set", {}).items() if not is_policy_key(key)}
+    study = read_study(checked_settings(**record["settings"] | {"scenarios": written[scenario], "set": overrides}))
+    values = {row["key"]: row["value"] for row in parameter_rows(study.inputs, with_stand_in=False) if not is_policy_key(row["key"])}
+    changed = [name for name, digest in study.digests.items() if record["input_digests"].get(name) != digest]
+    changed += [row["key"] for row in record["parameters"] if values.get(row["key"], row["value"]) != row["value"]]
+    if changed:
+        raise InputError(f"{folder}: {changed[0]} has changed since this run, so its people differ. Run it again.")
+    return study
 
 
 def find_story(study: Study, person: int | None, where: Mapping[str, str], workers: int) -> Story:

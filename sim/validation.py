@@ -13,6 +13,7 @@ from ..scenarios.groups import DRINKER_GROUPS, SEXES
 from ..scenarios.settings import checked_settings
 from ..scenarios.text import read_toml
 from .experiment import Progress
+from .record import survey_notes
 from .results import Results
 from .running import Job, run_study
 from .setting_up import calibration_of
@@ -72,7 +73,7 @@ def validate(overrides: dict[str, Any], survey: list[Path], workers: int | None,
         for listed in section["figures"]
         for figure in _each(section.get("each", {}) | listed)
     ]
-    return rows, published["explanations"], next(iter(runs.values()))[1].run["notes"][:1]
+    return rows, published["explanations"], survey_notes(runs["closing"][0])
 
 
 def _each(listed: Figure) -> Iterator[Figure]:

@@ -1,0 +1,94 @@
+"""The `lastround` command. Commands import what they need when they run, so that `--help` is quick."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..scenarios.errors import InputError
+from . import calibrate_command, checking_commands, listing_commands, people_commands, run_commands
+from .triangulate_command import triangulate
+
+_SURVEY_SUFFIXES = (".dta", ".sav", ".zsav", ".zip", ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _command in (
+    run_commands.run,
+    listing_commands.scenarios,
+    listing_commands.params,
+    run_commands.report,
+    people_commands.story,
+    people_commands.explore,
+    checking_commands.validate,
+    checking_commands.bridge,
+    run_commands.sensitivity,
+    calibrate_command.calibrate,
+    triangulate,
+    listing_commands.copy_region,
+):
+    app.command()(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _lastround(
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+) -> None:
+    """Simulate who gains and who pays when alcohol policy changes. Start with: lastround run"""
+    if version:
+        from importlib import metadata
+
+        print("lastround", metadata.version("lastround"))
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Returns the exit status: 1 for a failed check, 2 for input that cannot be used, 130 if interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal's encoding lacks must not end a finished run in an error.
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    try:
+        given = _one_survey_each(sys.argv[1:] if arguments is None else arguments)
+        return app(given, prog_name="lastround", standalone_mode=False) or 0
+    except InputError as error:
+        return _fail(str(error))
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except MemoryError:
+        return _fail("there is not enough memory. Ask for fewer scenarios, years or crossed groups.")
+    except Exception as error:
+        # Typer's usage errors come from Click or from its own copy of it, depending on the version.
+        if describe := getattr(error, "format_message", None):
+            return _fail(describe())
+        raise
+
+
+def _fail(message: str) -> int:
+    print("Error:", " ".join("".join(each if each.isprintable() else " " for each in message).split()), file=sys.stderr)
+    return 2
+
+
+def _one_survey_each(arguments: list[str]) -> list[str]:
+    """Turn `--survey A B` into `--survey A --survey B`, since an option can take only a fixed number of values."""
+    result: list[str] = []
+    in_survey = False
+    for argument in arguments:
+        follows_flag = result[-1:] == ["--survey"]
+        if in_survey and not follows_flag and _is_survey_file(argument):
+            result.append("--survey")
+        else:
+            in_survey = follows_flag or argument.startswith("--survey=")
+        result.append(argument)
+    return result
+
+
+def _is_survey_file(argument: str) -> bool:
+    """A TOML file after a survey may be its mapping or a scenario. Its tables tell which."""
+    path = Path(argument)
+    if argument.startswith("-") or path.suffix.lower() != ".toml":
+        return not argument.startswith("-") and path.suffix.lower() in _SURVEY_SUFFIXES
+    from ..scenarios.text import read_toml
+
+    return bool({"women", "men", "codes"} & {key.strip().lower() for key in read_toml(path)})
