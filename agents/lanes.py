@@ -1,12 +1,14 @@
 """Arithmetic on sixteen people at once.
 
 In plain Python, lanes are a NumPy array and each function here is its NumPy body. In compiled code they
-are one machine vector of float32, and a number beside them stands for sixteen copies of itself. Loops over
+are one machine vector of float32, and a number beside them stands for sixteen copies of itself. The
+functions that compute also take plain numbers, so one rule can serve lanes and single people. Loops over
 lanes have no remainder and no reordered sum, so a result is the same on every processor.
 
 Numba's cache does not see edits to this file: delete the __pycache__ folders after making one.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -25,10 +27,28 @@ Lanes = Any
 
 def aligned(*shape: int) -> Singles:
     """An unfilled array whose rows, if a multiple of LANES long, each begin on a cache line."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     memory = np.empty(size + LANES, np.float32)
     skip = -memory.ctypes.data % (4 * LANES) // 4
     return memory[skip : skip + size].reshape(shape)
+
+
+class Room:
+    """Aligned arrays cut from memory that is used again and again, since fresh memory is slow to touch."""
+
+    def __init__(self) -> None:
+        self._memory, self._used = aligned(0), 0
+
+    def clear(self) -> None:
+        """Hand the same memory out again. The arrays taken so far must no longer be in use."""
+        if self._used > len(self._memory):
+            self._memory = aligned(self._used * 5 // 4)
+        self._used = 0
+
+    def take(self, *shape: int) -> Singles:
+        size = math.prod(shape)
+        first, self._used = self._used, self._used + padded(size)
+        return self._memory[first : first + size].reshape(shape) if self._used <= len(self._memory) else aligned(*shape)
 
 
 def padded(count: Any) -> Any:
@@ -76,6 +96,15 @@ def total(values: Lanes) -> float:
     return float(values.sum())
 
 
+def as_bits(truths: Lanes) -> int:
+    """A whole number whose bit i is set where lane i is true."""
+    return sum(1 << lane for lane in np.flatnonzero(truths).tolist())
+
+
+def lowest_bit(bits: int) -> int:
+    return (bits & -bits).bit_length() - 1
+
+
 _NUMBERS, _TRUTHS = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(1), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 
@@ -110,11 +139,17 @@ def _as_operand(context: Any, builder: Any, value: Any, given: Any, wanted: Any)
     return _shuffle(builder, one_lane, [0] * LANES)
 
 
+def _for_one_person(function: Callable[..., Any], given: tuple[Any, ...]) -> bool:
+    return function in (where, least, most, ceil) and not any(isinstance(each, _Vector) for each in given)
+
+
 def _define(function: Callable[..., Any], result: Any, operands: list[Any], emit: Callable[..., Any]) -> None:
     """Give `function` its meaning in compiled code: `emit` writes the instructions."""
     is_operator = function.__module__ != __name__
 
     def typed(*given: Any) -> Any:
+        if _for_one_person(function, given):
+            return types.float64
         fits = all(
             each == wanted or (isinstance(each, types.Number) and wanted in (_numbers, types.intp))
             for each, wanted in zip(given, operands, strict=True)
@@ -125,7 +160,10 @@ def _define(function: Callable[..., Any], result: Any, operands: list[Any], emit
     type_callable(function)(lambda _: typers[len(operands) - 1])
 
     def lowered(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        each = zip(values, signature.args, operands, strict=True)
+        wanted = operands
+        if _for_one_person(function, signature.args):
+            wanted = [types.boolean if each == _truths else types.float64 for each in operands]
+        each = zip(values, signature.args, wanted, strict=True)
         answer = emit(builder, *(_as_operand(context, builder, *one) for one in each))
         return context.get_dummy_value() if result == types.none else answer
 
@@ -140,9 +178,9 @@ def _address(builder: Any, row: Any, first: Any) -> Any:
 
 def _intrinsic(name: str) -> Callable[..., Any]:
     def emit(builder: Any, values: Any) -> Any:
-        full_name, module = f"llvm.{name}.v{LANES}f32", builder.module
-        known = module.globals.get(full_name)
-        return builder.call(known or ir.Function(module, ir.FunctionType(_NUMBERS, [_NUMBERS]), full_name), [values])
+        full_name = f"llvm.{name}.{f'v{LANES}f32' if values.type == _NUMBERS else 'f64'}"
+        known, kind = builder.module.globals.get(full_name), ir.FunctionType(values.type, [values.type])
+        return builder.call(known or ir.Function(builder.module, kind, full_name), [values])
 
     return emit
 
@@ -164,6 +202,7 @@ for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truedi
 for _function, _sign in {operator.lt: "<", operator.gt: ">", operator.ge: ">="}.items():
     _define(_function, _truths, [_numbers] * 2, lambda b, x, y, sign=_sign: b.fcmp_ordered(sign, x, y))
 _define(operator.and_, _truths, [_truths] * 2, ir.IRBuilder.and_)
+_define(operator.or_, _truths, [_truths] * 2, ir.IRBuilder.or_)
 _define(load, _numbers, [_ROW, types.intp], lambda b, row, at: b.load(_address(b, row, at), align=4))
 _define(store, types.none, [_ROW, types.intp, _numbers], lambda b, row, at, x: b.store(x, _address(b, row, at), 4))
 _define(same, _numbers, [_numbers], lambda _, values: values)
@@ -174,3 +213,5 @@ _define(ceil, _numbers, [_numbers], _intrinsic("ceil"))
 _define(sqrt, _numbers, [_numbers], _intrinsic("sqrt"))
 _define(two_to_the, _numbers, [_numbers], _emit_two_to_the)
 _define(total, types.float64, [_numbers], _emit_total)
+_define(as_bits, types.intp, [_truths], lambda b, x: b.zext(b.bitcast(x, ir.IntType(LANES)), ir.IntType(64)))
+_define(lowest_bit, types.intp, [types.intp], lambda b, bits: b.cttz(bits, ir.IntType(1)(1)))

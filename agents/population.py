@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .arrays import Floats, Ints, Singles, compiled, inlined
 from .census import COHORT, COUNT, FIRST_PLACE, HALF, OUT_OF, SEX, WEALTH, Schedule
-from .lanes import LANES, Lanes, aligned, least, load, most, padded, same, store, where
+from .lanes import LANES, Lanes, Room, aligned, least, load, most, padded, same, store, where
 
 TRAITS = ("rank", "jitter", "venue", "compliance", "onsite_share", "price_level", "taste", "advice")
 """The draws that a person makes once, and keeps for life."""
@@ -220,17 +220,17 @@ def _fill(
     return made
 
 
-def draw_people(profiles: Profiles, habits: Habits, schedule: Schedule, pieces: Ints, luck: Singles) -> People:
+def draw_people(profiles: Profiles, habits: Habits, schedule: Schedule, pieces: Ints, luck: Singles, room: Room) -> People:
     """The people of some pieces. `luck` [trait, person] has their draws in order, and whole LANES to spare."""
     counts, kinds = pieces[:, COUNT], HEAVIEST + 1
-    room = padded(counts) + LANES * (np.minimum(counts, kinds) - 1)
-    places, size, periods = room.sum() + LANES, room.max() + LANES, schedule.periods[pieces[:, COHORT]].max()
+    needed = padded(counts) + LANES * (np.minimum(counts, kinds) - 1)
+    places, size, periods = needed.sum() + LANES, needed.max() + LANES, schedule.periods[pieces[:, COHORT]].max()
     people = People(
         np.empty((len(pieces) * kinds, KIND + 1), np.int64),
         np.empty(places, np.int64),
         *np.empty((2, places), np.int32),
-        *aligned(3, places),
-        aligned(periods, GROUP + 1, places),
+        *room.take(3, places),
+        room.take(periods, GROUP + 1, places),
     )
     work = np.empty(size), np.empty((2 + periods, size), np.int64), aligned(2 + GROUP, size), np.empty_like(luck[:2])
     blocks = people.blocks[: _fill(profiles, habits, schedule, pieces, luck, people, work)]

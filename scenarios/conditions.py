@@ -114,6 +114,8 @@ class Condition(Schema):
             raise ValueError("gradient is 0 in every quintile. Write 1 for no gradient.")
         if self.domain != "health" and (any(self.deaths) or self.kind != "yearly"):
             raise ValueError(f"a harm in the {self.domain} domain is yearly and has no deaths.")
+        if any(later < earlier for earlier, later in pairwise(self.lag_percent)):
+            raise ValueError("lag_percent is the share felt so far, so it cannot fall. Add the years up.")
         if self.lag_percent and self.lag_years > 1:
             raise ValueError("give lag_percent or lag_years, not both.")
         if not ADULT_AGE <= self.ages[0] <= self.ages[1] <= OLDEST_AGE:

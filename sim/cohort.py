@@ -9,7 +9,7 @@ import numpy as np
 from ..agents import census
 from ..agents.arrays import Floats, Ints, Singles, ratio
 from ..agents.census import PIECE_SIZE
-from ..agents.lanes import LANES
+from ..agents.lanes import LANES, Room
 from ..agents.population import KIND, TRAITS, draw_people
 from ..agents.response import EXCISE
 from ..calibration.rates import cell_rates
@@ -94,8 +94,8 @@ def _group_means(setup: Setup, world: int) -> tuple[Floats, Floats, Floats]:
     pieces[:, census.COUNT], pieces[:, census.OUT_OF] = PIECE_SIZE, _POINTS
     count = len(piece) * PIECE_SIZE
     luck = np.minimum(evenly_spread(count + LANES, len(TRAITS)), 1 - 1e-7).astype(np.float32)
-    people = draw_people(setup.profiles, setup.habits, setup.schedule, pieces, luck)
-    lives = lives_of(setup, people, [world], people.source, people.source.astype(np.uint32), keep_events=True)
+    people = draw_people(setup.profiles, setup.habits, setup.schedule, pieces, luck, Room())
+    lives = lives_of(setup, people, [world], people.source, people.source.astype(np.uint32), True, Room())
     codes = group_codes(lives.block_of, setup.census.start_age)
     group = np.ravel_multi_index([codes["sex"], codes["wealth"], codes["drinker"]], _GROUPS)
     size = np.bincount(group, minlength=np.prod(_GROUPS))

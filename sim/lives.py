@@ -9,7 +9,7 @@ import numpy as np
 from ..agents import response
 from ..agents.arrays import Floats, Ints, Singles
 from ..agents.census import COHORT, person_ids, sample_pieces
-from ..agents.lanes import LANES, aligned
+from ..agents.lanes import LANES, Room
 from ..agents.population import DRY, KIND, START, STOP, People, draw_people
 from ..agents.response import respond
 from ..agents.risk import direct_harm, relative_risks
@@ -35,9 +35,9 @@ class Lives:
         setup, blocks = self.setup, self.people.blocks
         advance(setup.rates, setup.course, setup.schedule, self.state, blocks, self.keys, first_year, slots, totals)
 
-    def live(self, year: int) -> None:
-        """Live one year, keeping no totals."""
-        self.advance(year, np.empty((len(self.people.blocks), 0), np.int64), self.new_totals(1, 1))
+    def live(self, year: int, years: int = 1) -> None:
+        """Live from this year on, keeping no totals."""
+        self.advance(year, np.empty((len(self.people.blocks), 0), np.int64), self.new_totals(1, years))
 
     def reassess(self, position: int) -> None:
         """Work out the risks of one of the worlds again, after a change to its behaviour."""
@@ -73,36 +73,46 @@ def pieces_of(setup: Setup, stream: Words) -> Ints:
     return sample_pieces(setup.census, setup.agents, int(stream[2]) / 2**32)
 
 
-def begin_lives(setup: Setup, stream: Words, pieces: Ints, worlds: Sequence[int], *, keep_events: bool = False) -> Lives:
-    """With `keep_events`, everybody's state and latest events can be read in every world, which costs more."""
-    ids = person_ids(pieces)
+def begin_lives(
+    setup: Setup, stream: Words, pieces: Ints, worlds: Sequence[int], *, keep_events: bool = False, room: Room | None = None
+) -> Lives:
+    """With `keep_events`, everybody's state and latest events can be read in every world, which costs more.
+
+    These lives take over the `room`, if given, from any that it held before.
+    """
+    room, ids = room or Room(), person_ids(pieces)
+    room.clear()
     keys = person_keys(stream, ids)
-    people = draw_people(setup.profiles, setup.habits, setup.schedule, pieces, trait_luck(keys))
-    return lives_of(setup, people, worlds, ids[people.source], keys[people.source], keep_events)
+    people = draw_people(setup.profiles, setup.habits, setup.schedule, pieces, trait_luck(keys, room), room)
+    return lives_of(setup, people, worlds, ids[people.source], keys[people.source], keep_events, room)
 
 
-def lives_of(setup: Setup, people: People, worlds: Sequence[int], ids: Ints, keys: Words, keep_events: bool) -> Lives:
+def lives_of(
+    setup: Setup, people: People, worlds: Sequence[int], ids: Ints, keys: Words, keep_events: bool, room: Room
+) -> Lives:
     periods, places = len(people.usual), len(people.source) + LANES
     events = np.zeros((2, len(worlds), len(setup.conditions) + 1, places * keep_events), np.float32)
     if keep_events:
         people.blocks[people.blocks[:, KIND] == DRY, KIND] = ABSTAINER
     state = Worlds(
         without_lags=np.array([setup.worlds[world].rules.as_if_never for world in worlds]),
-        touches_abstainers=np.array([setup.worlds[world].touches_abstainers for world in worlds]),
-        behaviour=aligned(len(worlds), periods, response.FIELDS, places),
-        risks=aligned(len(worlds), periods, len(setup.curves.form), places),
-        alive=aligned(len(worlds), places),
-        ill=aligned(len(worlds), len(setup.conditions), places),
+        touches_abstainers=any(setup.worlds[world].touches_abstainers for world in worlds),
+        behaviour=room.take(len(worlds), periods, response.FIELDS, places),
+        risks=room.take(len(worlds), periods, len(setup.curves.form), places),
+        alive=room.take(len(worlds), places),
+        ill=room.take(len(worlds), len(setup.conditions), places),
+        died_in=room.take(len(worlds), places),
+        illnesses=room.take(len(worlds), places),
         keeps_events=keep_events,
         cases=events[0],
         deaths=events[1],
     )
-    state.alive[:] = 0
+    state.alive[:] = state.illnesses[:] = 0
     lives = Lives(setup, tuple(worlds), ids, keys, people, state)
     drinking = people.blocks[people.blocks[:, KIND] != DRY]
     for position, index in enumerate(worlds):
         world = setup.worlds[index]
-        blocks = people.blocks if position == 0 or world.touches_abstainers else drinking
+        blocks = people.blocks if position == 0 or state.touches_abstainers else drinking
         respond(people, blocks, setup.schedule, setup.worlds[world.baseline].rules, world.rules, state.behaviour[position])
         _assess(lives, position, blocks)
     return lives

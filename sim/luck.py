@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..agents.arrays import Ints, Singles
-from ..agents.lanes import LANES, aligned, padded
+from ..agents.lanes import LANES, Room, padded
 from ..agents.population import TRAITS
 from .kernel import Words, draw, key_people
 
@@ -45,9 +45,9 @@ def person_keys(stream: Words, ids: Ints) -> Words:
     return keys
 
 
-def trait_luck(keys: Words) -> Singles:
+def trait_luck(keys: Words, room: Room) -> Singles:
     """Each person's lifelong draws [trait, person], with lanes to spare."""
-    luck = aligned(len(TRAITS), padded(len(keys)) + LANES)
+    luck = room.take(len(TRAITS), padded(len(keys)) + LANES)
     luck[:, len(keys) :] = 0
     draw(keys, _TRAIT_CODES, 0, luck)
     return luck

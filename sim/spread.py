@@ -8,6 +8,7 @@ import pandas as pd
 from ..agents import population, response
 from ..agents.arrays import Floats, ratio
 from ..agents.census import COHORT, WEALTH, in_chunks
+from ..agents.lanes import Room
 from ..scenarios.groups import CHANNELS
 from ..scenarios.region import WEEKS_PER_YEAR
 from .grouping import HEAVIEST_TENTH
@@ -40,11 +41,12 @@ def first_years(setup: Setup, seed: int) -> dict[int, FirstYear]:
     setup, stream = replace(setup, agents=min(setup.agents, MOST_PEOPLE)), stream_of_people(seed, 0)
     parts: dict[int, list[tuple[Floats, ...]]] = {index: [] for index in setup.policies}
     indices, pieces = sorted(parts, key=lambda index: setup.worlds[index].rules.first_year), pieces_of(setup, stream)
+    room = Room()
     for first in range(0, len(indices), 8):
         batch = indices[first : first + 8]
         worlds = sorted({0, *batch, *(setup.worlds[index].baseline for index in batch)})
         for chunk in in_chunks(pieces, chunk_size(setup, len(worlds))):
-            lives, lived = begin_lives(setup, stream, chunk, worlds, keep_events=True), 0
+            lives, lived = begin_lives(setup, stream, chunk, worlds, keep_events=True, room=room), 0
             for index in batch:
                 for year in range(lived, setup.worlds[index].rules.first_year):
                     lives.live(year)

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..agents import response
-from ..agents.arrays import Bools, Ints
+from ..agents.arrays import Ints
 from ..agents.census import COHORT, in_chunks, piece_of_one
+from ..agents.population import DRY, KIND
 from ..scenarios.errors import InputError, nearest
 from ..scenarios.inputs import is_policy_key
 from ..scenarios.settings import checked_settings
@@ -24,11 +25,11 @@ from .record import parameter_rows
 from .results import read_record
 from .setting_up import Setup
 from .study import Study, read_study
-from .tasks import shared_setup
+from .tasks import shared_setup, thread_room
 
 KINDS = ("lives_longer", "dies_sooner", "health_differs", "drinks_differently", "untouched")
 """From most changed to least. A person's story is of the first kind that is true of them."""
-_CHUNK = 16_000
+_CHUNK = 64_000
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def _search(
     study: Study, setup: Setup, where: Mapping[str, str], person: int | None, pieces: Ints
 ) -> tuple[Ints, list[tuple[int, int, int]], int | None]:
     """The number of each kind, the best pick as (kind, key, id) if any, and the kind of `person` if here."""
-    lives = begin_lives(setup, stream_of_people(study.settings.seed, 0), pieces, [0, 1], keep_events=True)
+    lives = begin_lives(setup, stream_of_people(study.settings.seed, 0), pieces, [0, 1], room=thread_room())
     codes, matches = group_codes(lives.block_of, setup.census.start_age), np.ones(len(lives.places), bool)
     for by, group in where.items():
         matches &= codes[by] == NAMES[by].index(group)
@@ -122,20 +123,17 @@ def _search(
 
 
 def _kinds(lives: Lives) -> Ints:
-    state, schedule, places = lives.state, lives.setup.schedule, lives.places
-    years_alive, years_survived = np.zeros((2, *state.alive.shape), np.float32)
-    health_differs = np.zeros(state.alive.shape[1], bool)
-    for year in range(lives.setup.years):
-        lives.live(year)
-        years_alive += state.cases[:, -1]
-        years_survived += state.alive
-        health_differs |= (state.cases[0] != state.cases[1]).any(axis=0)
-    gained = (years_survived[1] - years_survived[0])[places]
-    cohort = lives.block_of[:, COHORT]
-    entry = schedule.entry_year[cohort]
-    lived = (schedule.period[cohort, entry], schedule.period[cohort, entry + years_alive[0, places].astype(int) - 1])
-    drinks_differently: Bools = np.zeros(len(places), bool)
-    for period in range(state.behaviour.shape[1]):
-        today, under_policy = state.behaviour[:, period, [response.DRINKS, response.SPEND]][..., places]
-        drinks_differently |= (lived[0] <= period) & (period <= lived[1]) & (today != under_policy).any(axis=0)
-    return np.select([gained > 0, gained < 0, health_differs[places], drinks_differently], [0, 1, 2, 3], 4)
+    state, schedule, years = lives.state, lives.setup.schedule, lives.setup.years
+    lives.live(0, years)
+    in_both = (lives.block_of[:, KIND] != DRY) | state.touches_abstainers
+    places, cohort = lives.places[in_both], lives.block_of[in_both, COHORT]
+    died_in, illnesses = state.died_in[:, places], state.illnesses[:, places]
+    first, last = (schedule.period[cohort, year] for year in (schedule.entry_year[cohort], np.minimum(died_in[0], years - 1).astype(int)))
+    drinks_differently = np.zeros(len(places), bool)
+    for period, field in np.ndindex(state.behaviour.shape[1], 2):
+        today, under_policy = state.behaviour[:, period, (response.DRINKS, response.SPEND)[field], places]
+        drinks_differently |= (first <= period) & (period <= last) & (today != under_policy)
+    kinds = np.full(len(in_both), len(KINDS) - 1)
+    changes = [died_in[1] > died_in[0], died_in[1] < died_in[0], illnesses[0] != illnesses[1], drinks_differently]
+    kinds[in_both] = np.select(changes, range(len(changes)), len(changes))
+    return kinds

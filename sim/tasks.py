@@ -8,6 +8,7 @@ import numpy as np
 
 from ..agents.arrays import Floats, Ints
 from ..agents.census import STRATUM, in_chunks
+from ..agents.lanes import Room
 from ..scenarios.settings import Settings
 from .cohort import cohort_totals
 from .grouping import Grouping
@@ -21,8 +22,9 @@ from .study import Study
 CONTRASTS = 32
 """A run's people are cut into at least this many sets, each of which adds one contrast to the variance."""
 _WORLDS_AT_ONCE = 8
-_CHUNK_BYTES = 6_000_000
-"""Of behaviour and risks: small enough to stay in the processor's cache from one step to the next."""
+_THIS_THREAD = threading.local()
+_CHUNK_BYTES = 28_000_000
+"""Of behaviour and risks. Smaller chunks spend their time in Python, and larger ones gain nothing."""
 
 
 @dataclass(frozen=True)
@@ -69,10 +71,14 @@ def _simulate(setup: Setup, grouping: Grouping, stream: Words, pieces: Ints) -> 
         worlds = [0, *range(first, min(first + _WORLDS_AT_ONCE, len(setup.worlds)))]
         batch: Floats = np.zeros((2 * len(grouping.labels), len(worlds), setup.years, row_count(setup)))
         for chunk in in_chunks(pieces, chunk_size(setup, len(worlds))):
-            lives = begin_lives(setup, stream, chunk, worlds)
+            lives = begin_lives(setup, stream, chunk, worlds, room=thread_room())
             lives.advance(0, grouping.slots(lives.people.blocks, setup.census.start_age), batch)
         totals.append(batch[:, 1:] if totals else batch)
     return tally(setup, grouping, np.concatenate(totals, axis=1) * setup.people_per_agent)
+
+
+def thread_room() -> Room:
+    return _THIS_THREAD.__dict__.setdefault("room", Room())
 
 
 def chunk_size(setup: Setup, worlds: int) -> int:
