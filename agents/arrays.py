@@ -1,6 +1,9 @@
 """Array types and division, and the one way in which functions are compiled."""
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -8,7 +11,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
@@ -29,11 +32,21 @@ def ratio(top: Floats, bottom: Floats, otherwise: float = 0) -> Floats:
 def compiled(function: FunctionT) -> FunctionT:
     """Compile with Numba, cached and free of the GIL.
 
-    Numba's cache misses edits to callees in other files, so a function and its steps share a file.
+    Numba's cache sees edits to the function's own file only, yet the machine code also holds constants and
+    steps from others. The cache goes by name, so those files' digest is made part of the name.
     """
+    function.__qualname__ += f"_{_digest_of_sources(Path(function.__code__.co_filename).parent)}"
     return cast(Any, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
 
 
 def inlined(function: FunctionT) -> FunctionT:
     """A step that is compiled into its callers, and stays plain Python for everybody else."""
     return cast(Any, register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+@cache
+def _digest_of_sources(folder: Path) -> str:
+    """Of everything that compiled code in a folder may read: that folder, this one, and the groups' codes."""
+    here = Path(__file__).parent
+    paths = sorted({*here.glob("*.py"), *folder.glob("*.py"), here.parent / "scenarios" / "groups.py"})
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]

@@ -10,8 +10,8 @@ from ..scenarios.groups import ADULT_AGE, AGE_BAND_STARTS
 from .arrays import Floats, Ints
 
 PIECE_SIZE = 512
-COHORT, SEX, WEALTH, HALF, FIRST_ID, FIRST_PLACE, COUNT, OUT_OF, STRATUM = range(9)
-"""Columns of a piece: `COUNT` people with every second id, from `FIRST_PLACE` among `OUT_OF` by rank."""
+COHORT, SEX, WEALTH, HALF, FIRST_ID, ID_STEP, FIRST_PLACE, COUNT, OUT_OF, STRATUM = range(10)
+"""Columns of a piece: `COUNT` people, from `FIRST_PLACE` among `OUT_OF` by rank."""
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,12 @@ def make_schedule(start_age: Ints, years: int, turning_years: Iterable[int], by_
     )
 
 
-def sample_pieces(census: Census, agents: int, offset: float) -> Ints:
+def sample_pieces(census: Census, agents: int, offset: float, halves: int = 2) -> Ints:
     """Share out `agents` equally weighted people by systematic sampling, in pieces [piece, column].
 
     A stratum is one birth year, sex and wealth. Its people of even and odd id are two independent
-    samples of it, whose disagreement gives the standard errors. `offset` is a uniform draw.
+    samples of it, whose disagreement gives the standard errors. With one half there is no such
+    estimate, but blocks are larger and so quicker. `offset` is a uniform draw.
     """
     cohort, sex, wealth = np.indices(census.people.shape).reshape(3, -1)
     order = np.lexsort((cohort, wealth, sex, census.start_age[cohort] < ADULT_AGE))
@@ -72,8 +73,8 @@ def sample_pieces(census: Census, agents: int, offset: float) -> Ints:
     stop[-1] = agents
     start = np.append(0, stop[:-1])
 
-    stratum, first_id = np.repeat(np.arange(len(order)), 2), np.column_stack([start, start + 1]).ravel()
-    out_of = (stop[stratum] - first_id + 1) // 2
+    stratum, first_id = np.repeat(np.arange(len(order)), halves), (start[:, None] + np.arange(halves)).ravel()
+    out_of = -((first_id - stop[stratum]) // halves)
     cuts = -(-out_of // PIECE_SIZE)
     sample = np.repeat(np.arange(len(out_of)), cuts)
     first_place = (np.arange(len(sample)) - np.repeat(np.cumsum(cuts) - cuts, cuts)) * PIECE_SIZE
@@ -83,8 +84,9 @@ def sample_pieces(census: Census, agents: int, offset: float) -> Ints:
             cohort[cell],
             sex[cell],
             wealth[cell],
-            first_id[sample] % 2,
-            first_id[sample] + 2 * first_place,
+            first_id[sample] % halves,
+            first_id[sample] + halves * first_place,
+            np.full(len(sample), halves),
             first_place,
             np.minimum(out_of[sample] - first_place, PIECE_SIZE),
             out_of[sample],
@@ -95,7 +97,7 @@ def sample_pieces(census: Census, agents: int, offset: float) -> Ints:
 
 def piece_of_one(pieces: Ints, person: int) -> Ints:
     """The piece [1, column] that holds just this person, as they are in the whole sample."""
-    steps, odd = np.divmod(person - pieces[:, FIRST_ID], 2)
+    steps, odd = np.divmod(person - pieces[:, FIRST_ID], pieces[:, ID_STEP])
     row = np.flatnonzero((odd == 0) & (steps >= 0) & (steps < pieces[:, COUNT]))
     piece = pieces[row]
     piece[:, FIRST_PLACE] += steps[row]
@@ -104,9 +106,9 @@ def piece_of_one(pieces: Ints, person: int) -> Ints:
 
 
 def person_ids(pieces: Ints) -> Ints:
-    counts = pieces[:, COUNT]
+    counts, step = pieces[:, COUNT], pieces[0, ID_STEP]
     before = np.cumsum(counts) - counts
-    return np.repeat(pieces[:, FIRST_ID] - 2 * before, counts) + np.arange(0, 2 * counts.sum(), 2)
+    return np.repeat(pieces[:, FIRST_ID] - step * before, counts) + np.arange(0, step * counts.sum(), step)
 
 
 def in_chunks(pieces: Ints, people: int) -> list[Ints]:

@@ -30,7 +30,9 @@ def make_curves(
         risk, fatal = condition.risk, None
         if condition.kind == "yearly":
             if risk.fatality_slope:
-                risk = risk.model_copy(update={"slope": np.add(risk.slope or 0, risk.fatality_slope).tolist()})
+                risk = risk.model_copy(
+                    update={"slope": np.add(risk.slope or 0, risk.fatality_slope).tolist()}
+                )
             fatal = risk if name in split else None
         elif risk.fatality_slope:
             fatal = risk.model_copy(update={"slope": risk.fatality_slope, "former": 1})

@@ -4,8 +4,6 @@ In plain Python, lanes are a NumPy array and each function here is its NumPy bod
 are one machine vector of float32, and a number beside them stands for sixteen copies of itself. The
 functions that compute also take plain numbers, so one rule can serve lanes and single people. Loops over
 lanes have no remainder and no reordered sum, so a result is the same on every processor.
-
-Numba's cache does not see edits to this file: delete the __pycache__ folders after making one.
 """
 
 import math
@@ -48,7 +46,11 @@ class Room:
     def take(self, *shape: int) -> Singles:
         size = math.prod(shape)
         first, self._used = self._used, self._used + padded(size)
-        return self._memory[first : first + size].reshape(shape) if self._used <= len(self._memory) else aligned(*shape)
+        return (
+            self._memory[first : first + size].reshape(shape)
+            if self._used <= len(self._memory)
+            else aligned(*shape)
+        )
 
 
 def padded(count: Any) -> Any:
@@ -63,7 +65,7 @@ def store(row: Singles, first: int, values: Lanes) -> None:
     row[first : first + LANES] = values
 
 
-def same(value: float) -> Lanes:
+def same(value: Any) -> Lanes:
     return np.full(LANES, value, np.float32)
 
 
@@ -192,7 +194,9 @@ def _emit_two_to_the(builder: Any, whole_numbers: Any) -> Any:
 
 def _emit_total(builder: Any, values: Any) -> Any:
     for half in (8, 4, 2, 1):
-        values = builder.fadd(values, _shuffle(builder, values, [(lane + half) % LANES for lane in range(LANES)]))
+        values = builder.fadd(
+            values, _shuffle(builder, values, [(lane + half) % LANES for lane in range(LANES)])
+        )
     return builder.fpext(builder.extract_element(values, ir.IntType(32)(0)), ir.DoubleType())
 
 
@@ -204,7 +208,9 @@ for _function, _sign in {operator.lt: "<", operator.gt: ">", operator.ge: ">="}.
 _define(operator.and_, _truths, [_truths] * 2, ir.IRBuilder.and_)
 _define(operator.or_, _truths, [_truths] * 2, ir.IRBuilder.or_)
 _define(load, _numbers, [_ROW, types.intp], lambda b, row, at: b.load(_address(b, row, at), align=4))
-_define(store, types.none, [_ROW, types.intp, _numbers], lambda b, row, at, x: b.store(x, _address(b, row, at), 4))
+_define(
+    store, types.none, [_ROW, types.intp, _numbers], lambda b, row, at, x: b.store(x, _address(b, row, at), 4)
+)
 _define(same, _numbers, [_numbers], lambda _, values: values)
 _define(where, _numbers, [_truths, _numbers, _numbers], ir.IRBuilder.select)
 _define(least, _numbers, [_numbers] * 2, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))

@@ -108,7 +108,9 @@ def _keep_rank(profiles: Profiles, cell: int, ranks: Floats, record: Ints) -> No
 
 
 @inlined
-def _kinds(profiles: Profiles, record: Ints, jitter: Singles, entry: int, scratch: Singles, kind: Ints) -> None:
+def _kinds(
+    profiles: Profiles, record: Ints, jitter: Singles, entry: int, scratch: Singles, kind: Ints
+) -> None:
     """The kind of each person, whose records are `record` [period, person]."""
     _usual_drinking(profiles.records, record[entry, : len(kind)], jitter, scratch, 0)
     drinks, group, heaviest = scratch[DRINKS], scratch[GROUP], np.float32(profiles.heaviest_drinks_per_week)
@@ -160,14 +162,18 @@ def _choose(cumulative_share: Singles, luck: Lanes) -> Lanes:
 
 
 @inlined
-def _draw_habits(habits: Habits, luck: Singles, people: People, start: int, stop: int, chosen: Singles) -> None:
+def _draw_habits(
+    habits: Habits, luck: Singles, people: People, start: int, stop: int, chosen: Singles
+) -> None:
     """`chosen` has each person's venue and taste, in the order of `luck`."""
     onsite_shares, tastes = habits.onsite_shares, len(habits.taste_share)
     _, source, venue, shopper, compliance, onsite_share, advice, _ = people
     for place in range(np.uint64(start), np.uint64(stop)):
         at = np.uint64(source[place])
         venue[place] = chosen[0, at]
-        shopper[place] = np.int32(luck[PRICE_LEVEL, at] * habits.price_levels) * tastes + np.int32(chosen[1, at])
+        shopper[place] = np.int32(luck[PRICE_LEVEL, at] * habits.price_levels) * tastes + np.int32(
+            chosen[1, at]
+        )
         compliance[place], advice[place] = luck[COMPLIANCE, at], luck[ADVICE, at]
         onsite_share[place] = onsite_shares[np.uint32(luck[ONSITE_LEVEL, at] * len(onsite_shares))]
 
@@ -198,9 +204,9 @@ def _fill(
             # One person from each equal slice of the ranks: a stratified sample.
             ranks[i] = (piece[FIRST_PLACE] + i + np.float64(own_rank[i])) * width
         for period in range(periods):
-            cell = profiles.cell[piece[SEX], piece[WEALTH], schedule.band[cohort, period]]
+            cell = int(profiles.cell[piece[SEX], piece[WEALTH], schedule.band[cohort, period]])
             _keep_rank(profiles, cell, ranks[:count], record[period])
-        entry = schedule.period[cohort, schedule.entry_year[cohort]]
+        entry = int(schedule.period[cohort, schedule.entry_year[cohort]])
         _kinds(profiles, record[:periods], jitter, entry, scratch, kind[:count])
         made = _sort_into_blocks(piece, kind[:count], first, people, made, start)
         last = people.blocks[made - 1, STOP]
@@ -212,7 +218,9 @@ def _fill(
         for period in range(periods):
             for i in range(len(source)):
                 sorted_record[i] = record[period, np.uint64(source[i] - first)]
-            _usual_drinking(profiles.records, sorted_record[: len(source)], sorted_jitter, usual[period], start)
+            _usual_drinking(
+                profiles.records, sorted_record[: len(source)], sorted_jitter, usual[period], start
+            )
             if period:
                 _remember_drinking(usual[period - 1], usual[period], start, stop)
         _draw_habits(habits, luck, people, start, stop, chosen)
@@ -220,18 +228,32 @@ def _fill(
     return made
 
 
-def draw_people(profiles: Profiles, habits: Habits, schedule: Schedule, pieces: Ints, luck: Singles, room: Room) -> People:
+def draw_people(
+    profiles: Profiles, habits: Habits, schedule: Schedule, pieces: Ints, luck: Singles, room: Room
+) -> People:
     """The people of some pieces. `luck` [trait, person] has their draws in order, and whole LANES to spare."""
     counts, kinds = pieces[:, COUNT], HEAVIEST + 1
     needed = padded(counts) + LANES * (np.minimum(counts, kinds) - 1)
-    places, size, periods = needed.sum() + LANES, needed.max() + LANES, schedule.periods[pieces[:, COHORT]].max()
-    people = People(
-        np.empty((len(pieces) * kinds, KIND + 1), np.int64),
-        np.empty(places, np.int64),
-        *np.empty((2, places), np.int32),
-        *room.take(3, places),
-        room.take(periods, GROUP + 1, places),
+    places, size, periods = (
+        needed.sum() + LANES,
+        needed.max() + LANES,
+        schedule.periods[pieces[:, COHORT]].max(),
     )
-    work = np.empty(size), np.empty((2 + periods, size), np.int64), aligned(2 + GROUP, size), np.empty_like(luck[:2])
+    people = People(
+        blocks=np.empty((len(pieces) * kinds, KIND + 1), np.int64),
+        source=np.empty(places, np.int64),
+        venue=np.empty(places, np.int32),
+        shopper=np.empty(places, np.int32),
+        compliance=room.take(places),
+        onsite_share=room.take(places),
+        advice=room.take(places),
+        usual=room.take(periods, GROUP + 1, places),
+    )
+    work = (
+        np.empty(size),
+        np.empty((2 + periods, size), np.int64),
+        aligned(2 + GROUP, size),
+        np.empty_like(luck[:2]),
+    )
     blocks = people.blocks[: _fill(profiles, habits, schedule, pieces, luck, people, work)]
     return people._replace(blocks=blocks, source=people.source[: padded(blocks[-1, STOP])])

@@ -52,7 +52,9 @@ def product_names(beverages: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(f"{channel}_{beverage}" for channel in CHANNELS for beverage in beverages)
 
 
-def duty_per_drink(rand_per_litre: float, millilitres_per_drink: float, strength_percent: float = 100) -> float:
+def duty_per_drink(
+    rand_per_litre: float, millilitres_per_drink: float, strength_percent: float = 100
+) -> float:
     """From a duty on each litre of a liquid of this strength; pure alcohol by default."""
     return rand_per_litre / (strength_percent / 100) * millilitres_per_drink / 1000
 
@@ -88,7 +90,9 @@ def purchases_under(policy: Policy, market: Market, elasticities: Floats, own_pr
     prices, duty = _prices_under(policy, market)
     before, after = _mean_price(market.rand_per_drink, own_prices), _mean_price(prices, own_prices)
     usual_response = "constant_elasticity" if own_prices and not policy.uses_basket else "linear"
-    demand = linear_demand if (policy.price.response or usual_response) == "linear" else constant_elasticity_demand
+    demand = (
+        linear_demand if (policy.price.response or usual_response) == "linear" else constant_elasticity_demand
+    )
     return _purchases(market, demand(elasticities[:, :, None], after / before - 1), after, duty)
 
 
@@ -120,7 +124,9 @@ def _rise_from_fewer_discounts(limit: DiscountLimit) -> float:
 
 def _for_each_product(values: Mapping[str, float], market: Market) -> Floats:
     """The value under the narrowest key that covers each product, else 0."""
-    keys = [(f"{channel}_{drink}", drink, channel, "all") for channel in CHANNELS for drink in market.beverages]
+    keys = [
+        (f"{channel}_{drink}", drink, channel, "all") for channel in CHANNELS for drink in market.beverages
+    ]
     return np.array([next((values[key] for key in options if key in values), 0.0) for options in keys])
 
 

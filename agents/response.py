@@ -68,7 +68,14 @@ def _same_groups(before: Singles, now: Singles, block: Ints) -> bool:
 
 @inlined
 def _respond(
-    people: People, rules: Rules, block: Ints, period: int, advice_period: int, year: int, own: Singles, out: Singles
+    people: People,
+    rules: Rules,
+    block: Ints,
+    period: int,
+    advice_period: int,
+    year: int,
+    own: Singles,
+    out: Singles,
 ) -> None:
     """One block in one period. Prices act first, then availability and hours, then homebrew and advice."""
     usual, advised_group = people.usual[period], people.usual[max(advice_period, 0), usual_fields.GROUP]
@@ -114,7 +121,13 @@ def _respond(
 
 @compiled
 def _respond_all(
-    people: People, blocks: Ints, schedule: Schedule, today: Rules, policy: Rules, own: Singles, behaviour: Singles
+    people: People,
+    blocks: Ints,
+    schedule: Schedule,
+    today: Rules,
+    policy: Rules,
+    own: Singles,
+    behaviour: Singles,
 ) -> None:
     for index in range(len(blocks)):
         block = blocks[index]
@@ -134,7 +147,9 @@ def _respond_all(
             _respond(people, rules, block, period, advice_period, year, own, behaviour[period])
 
 
-def respond(people: People, blocks: Ints, schedule: Schedule, today: Rules, policy: Rules, behaviour: Singles) -> None:
+def respond(
+    people: People, blocks: Ints, schedule: Schedule, today: Rules, policy: Rules, behaviour: Singles
+) -> None:
     """Fill `behaviour` [period, field, place] for these blocks, under the policy in the years that it runs."""
     own = aligned(_VENUE_HOURS + 1, PIECE_SIZE + LANES)
     _respond_all(people, blocks, schedule, today, policy, own, behaviour)

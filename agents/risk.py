@@ -26,6 +26,18 @@ class Curves(NamedTuple):
     binge_drinks: float
 
 
+class Rates(NamedTuple):
+    """A person's hazard is the base rate of their cell times their own relative risk."""
+
+    lasting: Bools  # [condition]
+    case: Singles  # [condition, sex, wealth, age] cases a year, or onset among the well
+    death: Singles  # [condition, sex, wealth, age] among everybody, or among the ill
+    ill_on_entry: Singles  # [condition, sex, wealth, age]
+    remission: Singles  # [condition]
+    death_curve: Ints  # [condition]
+    other_death: Singles  # [sex, age] among those who survive the conditions
+
+
 @inlined
 def exp(x: Lanes) -> Lanes:
     """exp(x) to 1 part in a million, for x from -30 to 30: a power of two, times a short series."""

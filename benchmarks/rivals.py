@@ -69,7 +69,9 @@ def with_starsim(people):
         def __init__(self, name, onset, recovery, fatality):
             super().__init__(name=name)
             self.onset = onset
-            self.define_pars(falls=ss.bernoulli(p=0), recovers=ss.bernoulli(p=recovery), dies=ss.bernoulli(p=fatality))
+            self.define_pars(
+                falls=ss.bernoulli(p=0), recovers=ss.bernoulli(p=recovery), dies=ss.bernoulli(p=fatality)
+            )
             self.define_states(ss.BoolState("ill"), ss.FloatArr("risk", default=ss.lognorm_ex(1, 0.53)))
 
         def step(self):

@@ -25,7 +25,9 @@ def with_lastround(people, scenarios=(), workers=1, method="sampled"):
     from lastround.sim.workers import open_workers
 
     # A new seed each time keeps the calibration from being remembered.
-    settings = checked_settings(scenarios=scenarios, agents=people, method=method, seed=time.time_ns() % 10**9)
+    settings = checked_settings(
+        scenarios=scenarios, agents=people, method=method, seed=time.time_ns() % 10**9
+    )
     study = read_study(settings)
     with open_workers(study, workers, None) as pool:
         sums = run_tasks(study, pool, None, None)
@@ -59,13 +61,18 @@ def main():
     with ExitStack() as stack:
         context = multiprocessing.get_context("spawn")
         pools = {name: stack.enter_context(ProcessPoolExecutor(1, context)) for name in CONTENDERS}
-        turns = [{name: pool.submit(timed, name, turn == 0).result() for name, pool in pools.items()} for turn in range(1 + ROUNDS)]
+        turns = [
+            {name: pool.submit(timed, name, turn == 0).result() for name, pool in pools.items()}
+            for turn in range(1 + ROUNDS)
+        ]
     best = {name: min(turn[name][0] for turn in turns[1:]) for name in CONTENDERS}
     print("| | People | ns per person-year and scenario | Slowest turn | Times Starsim's speed | Peak MB |")
     print("| --- | --: | --: | --: | --: | --: |")
     for name, (_, people, _) in CONTENDERS.items():
         slowest, speed = max(turn[name][0] for turn in turns[1:]), best["Starsim"] / best[name]
-        print(f"| {name} | {people:,} | {best[name]:,.1f} | {slowest:,.1f} | {speed:.3g} | {turns[-1][name][1]:,.0f} |")
+        print(
+            f"| {name} | {people:,} | {best[name]:,.1f} | {slowest:,.1f} | {speed:.3g} | {turns[-1][name][1]:,.0f} |"
+        )
     one, two = list(best.values())[:2]
     print(f"\nTwo cores are {one / two:.2f} times as fast as one.")
 

@@ -74,11 +74,13 @@ def _lighter(gap: Floats, drinking: Drinking) -> Shape:
 def _heavier(ranks: Floats, drinking: Drinking) -> Shape:
     """An exponential tail up to the cap, as the gamma that the published uplift aims at has."""
     excess = -np.log1p(-ranks)
-    return lambda scale: np.minimum(drinking.heavy_drinks_per_week + scale * excess, drinking.cap_drinks_per_week)
+    return lambda scale: np.minimum(
+        drinking.heavy_drinks_per_week + scale * excess, drinking.cap_drinks_per_week
+    )
 
 
 def _with_mean(shape: Shape, weight: Floats, mean: float) -> Floats:
-    found = root(lambda log: float((weight * (shape(np.exp(log)) - mean)).sum()), -7, 7)
+    found = root(lambda log: float((weight * (shape(np.exp(log)) - mean)).sum()), -20, 20)
     if found is None:
         raise InputError(f"alignment.drinks_per_week: that group cannot average {mean:g}. Correct it.")
     return shape(np.exp(found))

@@ -1,6 +1,7 @@
 """The baseline population's relative risks, integrated over its records without any sampling."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -26,7 +27,7 @@ class Exposure:
     share: Floats  # [point] of its cell
     usual: Singles  # [field, point]
 
-    @property
+    @cached_property
     def band_of_age(self) -> Ints:
         return np.minimum(age_band(np.arange(OLDEST_AGE + 1)), self.shape[2] - 1)
 
@@ -36,7 +37,12 @@ class Exposure:
 
     def mean(self, values: Floats | Singles) -> Floats:
         """The mean of `values` [point] by [sex, wealth, age]."""
-        return np.add.reduceat(self.share * values, self.edges[:-1]).reshape(self.shape)[..., self.band_of_age]
+        return np.add.reduceat(self.share * values, self.edges[:-1]).reshape(self.shape)[
+            ..., self.band_of_age
+        ]
+
+    def highest(self, values: Singles) -> Singles:
+        return np.maximum.reduceat(values, self.edges[:-1]).reshape(self.shape)[..., self.band_of_age]
 
     def risks(self, curves: Curves) -> Singles:
         """Relative risks [curve, point]."""

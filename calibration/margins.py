@@ -27,7 +27,9 @@ def region_margins(records: Records, people: Floats, tables: RegionTables) -> di
     """
     by_band = np.add.reduceat(people, AGE_BAND_STARTS, axis=1)
     labels = [" ".join(pair) for pair in product(SEXES, AGE_BANDS)]
-    margins = {"age": Margin("sex and age", labels, by_band.ravel(), records.sex * len(AGE_BANDS) + records.band)}
+    margins = {
+        "age": Margin("sex and age", labels, by_band.ravel(), records.sex * len(AGE_BANDS) + records.band)
+    }
     categories = {"drinker": records.drinks.astype(int), "wealth": records.wealth}
     if has_population_groups(records):
         categories["population_group"] = records.population_group
@@ -42,7 +44,9 @@ def has_population_groups(records: Records) -> bool:
 
 
 def drinkers_by_sex(records: Records, people: Floats, drinking_share: Floats) -> Margin:
-    counts = people[:, ADULT_AGE:].sum(axis=1)[:, None] * np.column_stack([1 - drinking_share, drinking_share])
+    counts = people[:, ADULT_AGE:].sum(axis=1)[:, None] * np.column_stack(
+        [1 - drinking_share, drinking_share]
+    )
     labels = [" ".join(pair) for pair in product(SEXES, ("abstainers", "drinkers"))]
     return Margin("drinkers by sex", labels, counts.ravel(), 2 * records.sex + records.drinks)
 
@@ -56,7 +60,7 @@ def alignment_margins(
     if "drinker" in tables.margins:
         # The margin counts drinkers under the sex split of its own source.
         sex_split = tables.margins.get("published_sex", adults / adults.sum())
-        drinking_share *= tables.margins["drinker"][1] / (sex_split * drinking_share).sum()
+        drinking_share *= tables.margins["drinker"][1] / np.average(drinking_share, weights=sex_split)
     drinking_share = np.minimum(drinking_share, 0.99)
     wealth = tables.margins.get("wealth", np.array(targets.wealth_percent) / sum(targets.wealth_percent))
     margins = {
@@ -68,5 +72,7 @@ def alignment_margins(
         drinkers *= (adults * drinking_share).sum() / drinkers.sum()
         counts = np.column_stack([wealth * adults.sum() - drinkers, drinkers]).ravel()
         labels = [" ".join(pair) for pair in product(QUINTILES, ("abstainers", "drinkers"))]
-        margins["drinker_by_wealth"] = Margin("drinkers by wealth", labels, counts, 2 * records.wealth + records.drinks)
+        margins["drinker_by_wealth"] = Margin(
+            "drinkers by wealth", labels, counts, 2 * records.wealth + records.drinks
+        )
     return margins

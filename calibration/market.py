@@ -46,7 +46,9 @@ def basket_market(region: Region, tables: RegionTables, drinks_per_week: Floats)
     beverages, (shares, tastes) = tuple(basket.percent), baskets(basket)
     products = [(channel, beverage) for channel in CHANNELS for beverage in beverages]
     volume = np.outer([onsite, 1 - onsite], shares).ravel()
-    relative = np.outer([basket.on_trade_price_ratio, 1], [basket.relative_price[each] for each in beverages]).ravel()
+    relative = np.outer(
+        [basket.on_trade_price_ratio, 1], [basket.relative_price[each] for each in beverages]
+    ).ravel()
     slots = _cell_prices(region, tables)[:, :, None] * (relative / (relative * volume).sum())[:, None]
     if tables.prices is not None:
         _use_observed_products(slots, products, tables)
@@ -90,7 +92,7 @@ def _duty(region: Region, beverage: str) -> float:
 def _cell_prices(region: Region, tables: RegionTables) -> Floats:
     """Equally likely prices in rising order [drinker group, wealth, slot]."""
     if tables.prices is None:
-        return _fitted_prices(region.prices_paid)
+        return _fitted_prices(region.prices_paid)  # pyright: ignore[reportArgumentType]  # frozen, so hashable
     slots = np.empty((*_CELLS, _SLOTS))
     for group, wealth in np.ndindex(_CELLS):
         rows = _of_cell(tables.prices, group, wealth)
@@ -144,7 +146,9 @@ def _use_observed_products(slots: Floats, products: list[tuple[str, str]], table
     named = tables.prices.loc[(tables.prices["channel"] != "") | (tables.prices["beverage"] != "")]
     beverages = sorted({beverage for _, beverage in products})
     for line, name in named.loc[~named["beverage"].isin(["", *beverages]), "beverage"].items():
-        raise InputError(f"{tables.paths['prices']}, line {line}, beverage: {name!r} is unknown. {nearest(name, beverages)}")
+        raise InputError(
+            f"{tables.paths['prices']}, line {line}, beverage: {name!r} is unknown. {nearest(name, beverages)}"
+        )
     for product, (channel, beverage) in enumerate(products):
         rows = named.loc[named["channel"].isin(["", channel]) & named["beverage"].isin(["", beverage])]
         for cell in np.ndindex(_CELLS):

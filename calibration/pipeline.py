@@ -1,11 +1,12 @@
 """From survey answers to weighted records of the region's true drinking, one step after another."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from ..agents.arrays import Floats
-from ..scenarios.region import Region
+from ..scenarios.region import Drinking, Region
 from ..scenarios.region_tables import RegionTables
 from .alignment import align
 from .annualise import annualise
@@ -13,7 +14,15 @@ from .answers import Survey
 from .margins import alignment_margins, drinkers_by_sex, region_margins, region_people
 from .raking import Margin, rake
 from .records import Records
-from .uplift import capped, coverage, gamma_shift, posterior_shift, weighted_to_nation, with_drinks, with_peak_regression
+from .uplift import (
+    capped,
+    coverage,
+    gamma_shift,
+    posterior_shift,
+    weighted_to_nation,
+    with_drinks,
+    with_peak_regression,
+)
 
 TrueDrinking = tuple[Floats, Floats, Floats]
 """Triangulated prevalence, mean grams a day and gamma shape, each [sex, age band]."""
@@ -42,7 +51,7 @@ def calibrate(
 ) -> Calibration:
     """`resample` gives the respondents random weights first: a Bayesian bootstrap, which empties no cell."""
     drinking, people = region.drinking, region_people(region, tables)
-    records = annualise(survey.answers, drinking)
+    records = _annualised(survey, drinking)  # pyright: ignore[reportArgumentType]  # frozen, so hashable
     if resample is not None:
         records = replace(records, weight=records.weight * -np.log1p(-resample.random(len(records.weight))))
     steps = {"annualised and imputed": weighted_to_nation(records, region.sales)}
@@ -66,6 +75,12 @@ def calibrate(
         margins["drinker"] = drinkers_by_sex(records, people, 1 - np.array(drinking.abstainer_share))
         steps["abstainer share set"] = _with_total(raked(records, margins), records, region)
     return Calibration(steps, covered, tuple(margins.values()), people)
+
+
+@lru_cache(maxsize=2)
+def _annualised(survey: Survey, drinking: Drinking) -> Records:
+    """The same for every parameter draw."""
+    return annualise(survey.answers, drinking)
 
 
 def _with_total(records: Records, before: Records, region: Region) -> Records:

@@ -40,7 +40,9 @@ def rake(design_weight: Floats, margins: Sequence[Margin], weighting: Weighting)
     limit = (weighting.trim or np.inf) * population / len(design)
     cell = np.arange(len(design))
     if weighting.trim is None:
-        codes = np.ravel_multi_index([each.category for each in margins], [len(each.people) for each in margins])
+        codes = np.ravel_multi_index(
+            [each.category for each in margins], [len(each.people) for each in margins]
+        )
         cell = (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
     cell_design = np.bincount(cell, design).astype(float)
     member = np.empty(len(cell_design), np.int64)
@@ -54,7 +56,9 @@ def rake(design_weight: Floats, margins: Sequence[Margin], weighting: Weighting)
             achieved = margin.achieved(weight)
             if weighting.method == "raking":
                 # The limit on the ratio keeps an impossible target from overflowing.
-                ratio = np.minimum(ratio * (margin.people / np.maximum(achieved, 1e-30))[margin.category], 1e30)
+                ratio = np.minimum(
+                    ratio * (margin.people / np.maximum(achieved, 1e-30))[margin.category], 1e30
+                )
             else:
                 step = (margin.people - achieved) / np.maximum(margin.achieved(cell_design), 1e-30)
                 ratio = ratio + step[margin.category]
@@ -65,7 +69,7 @@ def rake(design_weight: Floats, margins: Sequence[Margin], weighting: Weighting)
     margin, error = max(zip(margins, errors, strict=True), key=lambda pair: pair[1].max())
     fix = "Raise weighting.trim" if weighting.trim else "Check that the margins can hold together"
     raise InputError(
-        f"margins: the weights cannot meet them all: {margin.name} {margin.labels[error.argmax()]} "
+        f"margins: the weights cannot meet them all: {margin.name} {margin.labels[int(error.argmax())]} "
         f"stays {error.max():.2%} of the population off. {fix}."
     )
 
@@ -83,7 +87,7 @@ def _check(design_weight: Floats, margins: Sequence[Margin]) -> None:
                 f"margins: they disagree: {margin.name} adds up to {margin.people.sum():,.0f} and "
                 f"{first.name} to {first.people.sum():,.0f}. Make them equal."
             )
-        for empty in np.flatnonzero((margin.achieved(design_weight) == 0) & (margin.people > 0)):
+        for empty in np.flatnonzero((margin.achieved(design_weight) == 0) & (margin.people > 0)).tolist():
             raise InputError(
                 f"margins: the survey has nobody in {margin.name} {margin.labels[empty]}, where the region has "
                 f"{margin.people[empty]:,.0f} people. Add respondents, or change the region's margin."

@@ -1,13 +1,12 @@
 """Base rates by sex, wealth and age, such that the first simulated year has the published totals."""
 
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
-from ..agents.arrays import Bools, Floats, Ints, Singles, ratio
+from ..agents.arrays import Floats, Singles, ratio
 from ..agents.curves import NO_CURVE, make_curves
-from ..agents.risk import Curves
+from ..agents.risk import Curves, Rates
 from ..scenarios.conditions import Condition
 from ..scenarios.errors import InputError
 from ..scenarios.groups import OLDEST_AGE, SEXES
@@ -19,18 +18,6 @@ from .solve import root
 _AGES = np.arange(OLDEST_AGE + 1)
 _MOST_PREVALENT = 0.9
 """Of those at risk in a cell. Gradients multiply, and could otherwise ask for more cases than people."""
-
-
-class Rates(NamedTuple):
-    """A person's hazard is the base rate of their cell times their own relative risk."""
-
-    lasting: Bools  # [condition]
-    case: Singles  # [condition, sex, wealth, age] cases a year, or onset among the well
-    death: Singles  # [condition, sex, wealth, age] among everybody, or among the ill
-    ill_on_entry: Singles  # [condition, sex, wealth, age]
-    remission: Singles  # [condition]
-    death_curve: Ints  # [condition]
-    other_death: Singles  # [sex, age] among those who survive the conditions
 
 
 def baseline_rates(
@@ -52,13 +39,19 @@ def baseline_rates(
             case[index], death[index] = ratio(cases, mean_risk), ratio(deaths_if_spared, mean_risk)
             continue
         prevalence = _within_reach(name, cases, adults, exposure.mean(risks[index] > 0))
-        fatality_risk = np.ones_like(risks[index]) if death_curve[index] == NO_CURVE else risks[death_curve[index]]
-        ill_on_entry[index], risk_of_ill, fatality_of_ill = _allocate(prevalence, risks[index], fatality_risk, exposure)
+        fatality_risk = (
+            np.ones_like(risks[index]) if death_curve[index] == NO_CURVE else risks[death_curve[index]]
+        )
+        ill_on_entry[index], risk_of_ill, fatality_of_ill = _allocate(
+            prevalence, risks[index], fatality_risk, exposure
+        )
         death[index] = ratio(deaths_if_spared, fatality_of_ill)
         onset = _onsets(condition, tables, adults, prevalence, deaths)
         case[index] = ratio(onset, mean_risk - risk_of_ill)
     if surviving.min() <= 0:
-        raise InputError("conditions: their deaths exceed the people of some age. Check deaths and age patterns.")
+        raise InputError(
+            "conditions: their deaths exceed the people of some age. Check deaths and age patterns."
+        )
     rates = Rates(
         lasting=np.array([condition.kind == "lasting" for condition in conditions.values()]),
         case=case.astype(np.float32),
@@ -95,34 +88,42 @@ def cell_rates(
     return result[0], result[1]
 
 
-def _with_fitted_slopes(region: Region, tables: RegionTables, adults: Floats, exposure: Exposure) -> dict[str, Condition]:
+def _with_fitted_slopes(
+    region: Region, tables: RegionTables, adults: Floats, exposure: Exposure
+) -> dict[str, Condition]:
     """Give each linear curve the slope at which alcohol causes its attributable fraction of the cases."""
     conditions = region.simulated_conditions
     for name, condition in conditions.items():
         if (fractions := condition.risk.attributable_fraction) is None:
             continue
-        trials: Mapping[str, Condition] = {str(slope): _with_slope(condition, [slope] * len(SEXES)) for slope in (0, 1)}
+        trials: Mapping[str, Condition] = {
+            str(slope): _with_slope(condition, [slope] * len(SEXES)) for slope in (0, 1)
+        }
         flat, unit = map(exposure.mean, exposure.risks(make_curves(trials, region.drinking)[0]))
         cases = cell_rates(name, condition, tables, adults, flat)[0] * adults
-        slopes = []
-        for sex, fraction in enumerate(fractions):
-
-            def error(slope: float, sex: int = sex, fraction: float = fraction) -> float:
-                mean_risk = flat[sex] + slope * (unit[sex] - flat[sex])
-                return float((cases[sex] * (1 - 1 / mean_risk - fraction)).sum())
-
-            if (slope := root(error, 0, 1e6) if fraction else 0.0) is None:
-                raise InputError(
-                    f"conditions.{name}.risk.attributable_fraction: no slope gives {fraction:g} for {SEXES[sex]} "
-                    "adults. Lower the threshold, or change the fraction."
-                )
-            slopes.append(slope)
-        conditions[name] = _with_slope(condition, slopes)
+        slopes = [_slope(*each) for each in zip(fractions, cases, flat, unit - flat, strict=True)]
+        for sex in (sex for sex, slope in zip(SEXES, slopes, strict=True) if slope is None):
+            raise InputError(
+                f"conditions.{name}.risk.attributable_fraction: no slope gives it for {sex} adults. "
+                "Lower the threshold, or change the fraction."
+            )
+        conditions[name] = _with_slope(condition, [slope or 0.0 for slope in slopes])
     return conditions
 
 
+def _slope(fraction: float, cases: Floats, flat_risk: Floats, risk_per_slope: Floats) -> float | None:
+    """Each cell's attributable fraction is 1 - 1 / mean risk (Sheffield's equation 2)."""
+
+    def error(slope: float) -> float:
+        return float((cases * (1 - 1 / (flat_risk + slope * risk_per_slope) - fraction)).sum())
+
+    return root(error, 0, 1e6) if fraction else 0.0
+
+
 def _with_slope(condition: Condition, by_sex: list[float]) -> Condition:
-    return condition.model_copy(update={"risk": condition.risk.model_copy(update={"slope": [[each] for each in by_sex]})})
+    return condition.model_copy(
+        update={"risk": condition.risk.model_copy(update={"slope": [[each] for each in by_sex]})}
+    )
 
 
 def _within_reach(name: str, prevalence: Floats, adults: Floats, at_risk: Floats) -> Floats:
@@ -134,7 +135,9 @@ def _within_reach(name: str, prevalence: Floats, adults: Floats, at_risk: Floats
         if np.all(placed >= total * (1 - 1e-6)):
             return prevalence
         prevalence = prevalence * ratio(total, placed)
-    raise InputError(f"conditions.{name}.cases: there are more cases than the people at risk can hold. Lower them.")
+    raise InputError(
+        f"conditions.{name}.cases: there are more cases than the people at risk can hold. Lower them."
+    )
 
 
 def _allocate(prevalence: Floats, risk: Singles, fatality_risk: Singles, exposure: Exposure) -> Floats:
@@ -143,28 +146,42 @@ def _allocate(prevalence: Floats, risk: Singles, fatality_risk: Singles, exposur
     Returns k, and the means of being ill times each risk: [3, sex, wealth, age]. All three are straight
     lines in the prevalence between the values of k at which one more point becomes certain to be ill.
     """
-    result, band_of_age = np.zeros((3, *prevalence.shape)), exposure.band_of_age
     weighted = exposure.share * np.array([np.ones(len(risk)), risk, fatality_risk])
-    for (sex, wealth, band), points in exposure.cells():
-        ages, own = band_of_age == band, risk[points].astype(float)
-        wanted, means = prevalence[sex, wealth, ages], (weighted[:, points] * own).sum(axis=1)
-        if wanted.max() * own.max() <= means[0]:
-            result[:, sex, wealth, ages] = np.outer([1, *means[1:]], wanted / max(means[0], 1e-300))
+    all_means = np.array([exposure.mean(values * risk.astype(float)) for values in (1, risk, fatality_risk)])
+    k = ratio(prevalence, all_means[0])
+    result, band_of_age = np.array([k, *(k * all_means[1:])]), exposure.band_of_age
+    too_high = k * exposure.highest(risk) > 1
+    for (sex, wealth, band), points in exposure.cells() if too_high.any() else ():
+        ages = (band_of_age == band) & too_high[sex, wealth]
+        if not ages.any():
             continue
+        own, wanted, means = (
+            risk[points].astype(float),
+            prevalence[sex, wealth, ages],
+            all_means[:, sex, wealth, ages.argmax()],
+        )
         order = np.argsort(-own, kind="stable")[: np.count_nonzero(own)]
         own, shares = own[order], weighted[:, points][:, order]
         at_knots = np.cumsum(shares, axis=1) + (means[:, None] - np.cumsum(shares * own, axis=1)) / own
         for row, values in enumerate([1 / own, *at_knots[1:]]):
-            result[row, sex, wealth, ages] = np.interp(wanted, np.append(0, at_knots[0]), np.append(0, values))
+            result[row, sex, wealth, ages] = np.interp(
+                wanted, np.append(0, at_knots[0]), np.append(0, values)
+            )
     return result
 
 
-def _onsets(condition: Condition, tables: RegionTables, adults: Floats, prevalence: Floats, deaths: Floats) -> Floats:
+def _onsets(
+    condition: Condition, tables: RegionTables, adults: Floats, prevalence: Floats, deaths: Floats
+) -> Floats:
     """New cases per person: from incidence, or else what keeps prevalence by age steady along a cohort."""
     if condition.incidence:
         well = 1 - prevalence
         gradient = np.array(condition.gradient)[:, None] * (prevalence > 0)
-        return tables.age_patterns[condition.incidence][:, None] * well * ratio(gradient, _across_wealth(gradient, adults * well))
+        return (
+            tables.age_patterns[condition.incidence][:, None]
+            * well
+            * ratio(gradient, _across_wealth(gradient, adults * well))
+        )
     next_year = np.append(prevalence[..., 1:], prevalence[..., -1:], axis=2)
     return np.maximum(next_year * (1 - deaths) - (prevalence - deaths) * (1 - condition.remission), 0)
 

@@ -10,6 +10,8 @@ from ..agents.census import age_band
 from ..scenarios.groups import ABSTAINER, HEAVY, MODERATE, OCCASIONAL_BINGE
 from ..scenarios.region import Drinking
 
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19)
+
 
 @dataclass(frozen=True)
 class Records:
@@ -56,5 +58,4 @@ def mid_ranks(values: Floats, weights: Floats) -> Floats:
 
 def evenly_spread(count: int, dimensions: int) -> Floats:
     """Points [dimension, point] that fill the unit cube evenly: multiples of the roots of the primes."""
-    primes = [each for each in range(2, 100) if all(each % factor for factor in range(2, each))]
-    return (0.5 + np.sqrt(primes[:dimensions])[:, None] * np.arange(1, count + 1)) % 1
+    return (0.5 + np.sqrt(_PRIMES[:dimensions])[:, None] * np.arange(1, count + 1)) % 1

@@ -46,7 +46,9 @@ def stand_in_survey() -> Survey:
     return Survey(_with_drinks(answers, given, nation.region.drinking, random), LABEL, is_stand_in=True)
 
 
-def _respondents(sex: int, people_by_age: Floats, given: dict[str, Any], random: np.random.Generator) -> pd.DataFrame:
+def _respondents(
+    sex: int, people_by_age: Floats, given: dict[str, Any], random: np.random.Generator
+) -> pd.DataFrame:
     """One sex's ages, wealth, weights and drinking status, spread evenly to keep chance patterns out."""
     counts = {name: each.get(_PEOPLE[sex], 0) for name, each in published_counts().items()}
     for_age, for_wealth, for_group, for_weight = evenly_spread(counts["respondents"], 4)
@@ -56,11 +58,16 @@ def _respondents(sex: int, people_by_age: Floats, given: dict[str, Any], random:
     band = age_band(age)
     order = np.lexsort((for_weight, group, wealth, band))
 
-    chance = np.array(given["drinking_by_age"][SEXES[sex]])[band] * np.array(given["drinking_by_wealth"])[wealth]
+    chance = (
+        np.array(given["drinking_by_age"][SEXES[sex]])[band] * np.array(given["drinking_by_wealth"])[wealth]
+    )
     drinks = _pick(counts["drinkers"], chance, order)
     # Older abstainers have had longer in which to drink and stop.
     former = _pick(round(len(age) * given["former_percent"] / 100), ~drinks * (band + 1.0), order)
-    weight, share = np.exp(given["weight_log_sd"] * ndtri(for_weight)), given["drinkers_percent"][SEXES[sex]] / 100
+    weight, share = (
+        np.exp(given["weight_log_sd"] * ndtri(for_weight)),
+        given["drinkers_percent"][SEXES[sex]] / 100,
+    )
     weight *= len(age) * np.where(drinks, share / weight[drinks].sum(), (1 - share) / weight[~drinks].sum())
 
     # Each band and quintile gets the whole range of appetites, shuffled among its drinkers.
@@ -73,7 +80,11 @@ def _respondents(sex: int, people_by_age: Floats, given: dict[str, Any], random:
         {"sex": sex, "age": age, "wealth": wealth, "population_group": group, "weight": weight.round(6)}
         | {"ever_drank": drinks | former, "drank_last_year": drinks}
         | {"appetite": np.where(drinks, ndtri(appetite), 0), "amount": amount[band] / amount.mean()}
-        | {"recalls": _pick(counts["drank last week"], drinks * (0.5 + appetite), np.argsort(appetite, kind="stable"))}
+        | {
+            "recalls": _pick(
+                counts["drank last week"], drinks * (0.5 + appetite), np.argsort(appetite, kind="stable")
+            )
+        }
     )
 
 
@@ -91,11 +102,15 @@ def _add_frequencies(answers: pd.DataFrame, given: dict[str, Any], random: np.ra
     answers["frequency"] = frequency
 
 
-def _with_drinks(answers: pd.DataFrame, given: dict[str, Any], drinking: Drinking, random: np.random.Generator) -> pd.DataFrame:
+def _with_drinks(
+    answers: pd.DataFrame, given: dict[str, Any], drinking: Drinking, random: np.random.Generator
+) -> pd.DataFrame:
     """Last week's drinks, scaled until each sex's litres and the homebrew share are the published ones."""
     sex, frequency, recalls = (answers[name].to_numpy() for name in ("sex", "frequency", "recalls"))
     appetite = answers["appetite"].to_numpy()
-    usual_appetite = np.bincount(frequency, appetite * recalls) / np.maximum(np.bincount(frequency, recalls), 1)
+    usual_appetite = np.bincount(frequency, appetite * recalls) / np.maximum(
+        np.bincount(frequency, recalls), 1
+    )
     spread = (appetite - usual_appetite[frequency]) / np.std((appetite - usual_appetite[frequency])[recalls])
     week = np.array([0, *given["drinks_by_frequency"]])[frequency] * np.exp(given["drinks_log_sd"] * spread)
     week *= answers["amount"].to_numpy() * recalls
@@ -122,7 +137,9 @@ def _with_drinks(answers: pd.DataFrame, given: dict[str, Any], drinking: Drinkin
         litres = records.weight * records.drinks_per_week * drinking.litres_per_weekly_drink
         per_drinker = np.bincount(sex, litres) / np.bincount(sex, records.weight * records.drinks)
         scale *= [given["litres_per_drinker"][name] for name in SEXES] / per_drinker
-        homebrew_share *= given["homebrew_percent"] / 100 * litres.sum() / (litres * records.homebrew_share).sum()
+        homebrew_share *= (
+            given["homebrew_percent"] / 100 * litres.sum() / (litres * records.homebrew_share).sum()
+        )
     return answers
 
 

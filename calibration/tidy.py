@@ -95,7 +95,7 @@ def write_tidy(answers: pd.DataFrame, path: Path) -> None:
 
 
 def _positions(values: pd.Series | pd.DataFrame, choices: tuple[str, ...]) -> np.ndarray:
-    positions = pd.Index(choices).get_indexer(pd.Index(values))
+    positions = pd.Index(choices).get_indexer(pd.Index(np.asarray(values)))
     return np.where(positions < 0, np.nan, positions)
 
 

@@ -1,6 +1,7 @@
 """Raising reported drinking to what is sold (Gibbs 2021, supplement parts 2 and 3)."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy.special import digamma, gammaincinv, polygamma
@@ -26,7 +27,9 @@ def weighted_to_nation(records: Records, sales: Sales) -> Records:
     """Each sex stands for as many adults as share the nation's sales."""
     for sex, name in enumerate(SEXES):
         if len(np.unique(records.drinks_per_week[records.drinks & (records.sex == sex)])) < 2:
-            raise InputError(f"survey: too few {name} drinkers to fit a distribution. Give both sexes' answers.")
+            raise InputError(
+                f"survey: too few {name} drinkers to fit a distribution. Give both sexes' answers."
+            )
     scale = np.array(sales.adults) / np.bincount(records.sex, records.weight)
     return replace(records, weight=records.weight * scale[records.sex])
 
@@ -80,7 +83,7 @@ def posterior_shift(
 ) -> Records:
     """Give each sex and age band a triangulated prevalence, and its drinkers that gamma, rank for rank."""
     drinks, weight, band = records.drinks_per_week.copy(), records.weight.copy(), records.band
-    for cell in np.ndindex(prevalence.shape):
+    for cell in product(range(len(SEXES)), range(len(AGE_BANDS))):
         everyone = (records.sex == cell[0]) & (band == cell[1])
         who, others = everyone & records.drinks, everyone & ~records.drinks
         if not (who.any() and others.any()):
@@ -90,7 +93,9 @@ def posterior_shift(
             )
         # Ties are broken by position, or all imputed drinkers would land on one quantile.
         place: Ints = np.argsort(np.argsort(drinks[who], kind="stable"))
-        grams = _gamma_quantiles(shape[cell], grams_per_day[cell], mid_ranks(place.astype(float), weight[who]))
+        grams = _gamma_quantiles(
+            shape[cell], grams_per_day[cell], mid_ranks(place.astype(float), weight[who])
+        )
         drinks[who] = grams / drinking.grams_per_weekly_drink
         people = weight[everyone].sum()
         weight[who] *= prevalence[cell] * people / weight[who].sum()

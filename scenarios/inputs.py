@@ -3,10 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from .errors import InputError, nearest
-from .parameters import Provenance, Tree, leaves, merged, overlaps, tidy_keys, unknown_key, value_at, with_value
+from .parameters import (
+    Provenance,
+    Tree,
+    leaves,
+    merged,
+    overlaps,
+    tidy_keys,
+    unknown_key,
+    value_at,
+    with_value,
+)
 from .policy import DEFINING_KEYS, Policy
 from .region import Region, Switches
 from .region_folder import RegionFolder, read_region_folder
@@ -40,7 +50,9 @@ class Inputs:
             return self.region, self.policies
         values = self.values
         for key, score in scores.items():
-            values = with_value(values, key, self.uncertain.distributions[key].at(value_at(values, key), score))
+            values = with_value(
+                values, key, self.uncertain.distributions[key].at(value_at(values, key), score)
+            )
         source = "A parameter draw left the possible range, so narrow its distribution"
         region = validated(Region, values, lambda _: source)
         return region, tuple(_policy(scenario, values, {}) for scenario in self.scenarios)
@@ -95,14 +107,21 @@ def _check_key(key: str, values: Tree) -> None:
     known = top in Region.model_fields or top in _POLICY_KEYS
     new_condition = top == "conditions" and len(below) > 1 and below[0] not in ("*", *values.get(top, ()))
     if not known or new_condition:
-        valid = [*(name for name, _ in leaves(values, {})), *_schema_keys(Policy), *_schema_keys(Region), "extras"]
+        valid = [
+            *(name for name, _ in leaves(values, {})),
+            *_schema_keys(Policy),
+            *_schema_keys(Region),
+            "extras",
+        ]
         raise unknown_key(key, valid)
 
 
 def _schema_keys(schema: type[Schema]) -> list[str]:
     keys = []
     for name, field in schema.model_fields.items():
-        kinds = (field.annotation, *get_args(field.annotation))
+        kinds = (
+            () if get_origin(field.annotation) is dict else (field.annotation, *get_args(field.annotation))
+        )
         tables = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Schema)]
         keys += [f"{name}.{key}" for key in _schema_keys(tables[0])] if tables else [name]
     return keys
@@ -128,7 +147,9 @@ def _override_scenarios(
             if key not in _schema_keys(Policy):
                 raise unknown_key(key, _schema_keys(Policy))
             idle.append(key)
-        trees = [with_value(tree, key, value) if has else tree for tree, has in zip(trees, holders, strict=True)]
+        trees = [
+            with_value(tree, key, value) if has else tree for tree, has in zip(trees, holders, strict=True)
+        ]
     changed = (ScenarioFile(scenario.source, tree) for scenario, tree in zip(scenarios, trees, strict=True))
     return tuple(changed), tuple(idle)
 
@@ -136,7 +157,9 @@ def _override_scenarios(
 def _policy(scenario: ScenarioFile, values: Tree, overrides: Tree) -> Policy:
     tables = [name for name in (*_IN_EVERY_POLICY, *scenario.tree) if name in _POLICY_KEYS and name in values]
     defaults = {"start": values["first_year"]} | {name: values[name] for name in tables}
-    return validated(Policy, merged(defaults, scenario.tree), lambda key: _source(key, overrides, scenario.source))
+    return validated(
+        Policy, merged(defaults, scenario.tree), lambda key: _source(key, overrides, scenario.source)
+    )
 
 
 def _check_policies(
@@ -146,7 +169,9 @@ def _check_policies(
     names = set()
     for policy, scenario in zip(policies, scenarios, strict=True):
         if policy.name in names:
-            raise InputError(f"{scenario.source}: name: two scenarios are called {quoted(policy.name)}. Rename one.")
+            raise InputError(
+                f"{scenario.source}: name: two scenarios are called {quoted(policy.name)}. Rename one."
+            )
         names.add(policy.name)
         if not region.first_year <= policy.start <= last_year:
             raise InputError(
@@ -156,14 +181,17 @@ def _check_policies(
         direct = policy.closing_time and policy.closing_time.harm_elasticity
         if direct and direct.condition not in region.conditions:
             hint = nearest(direct.condition, region.conditions)
-            raise InputError(f"{scenario.source}: closing_time.harm_elasticity.condition: it is unknown. {hint}")
+            raise InputError(
+                f"{scenario.source}: closing_time.harm_elasticity.condition: it is unknown. {hint}"
+            )
 
 
 def _table_paths(region: Region, folder: RegionFolder, overrides: Tree) -> dict[str, Path]:
     """A table named by an override is found from the working folder, not the region's."""
     files = {name: file for name, file in region.tables if file is not None}
     return {
-        name: Path(file) if f"tables.{name}" in overrides else folder.file(file) for name, file in files.items()
+        name: Path(file) if f"tables.{name}" in overrides else folder.file(file)
+        for name, file in files.items()
     }
 
 

@@ -57,7 +57,6 @@ def read_csv(path: Path, text_columns: tuple[str, ...]) -> pd.DataFrame:
         dtype=dict.fromkeys(texts, str),
         keep_default_na=False,
         na_values={name: [""] for name in names if name not in texts},
-        float_precision="round_trip",
     )
     return table.assign(**{name: table[name].str.removeprefix("'") for name in texts})
 

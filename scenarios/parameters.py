@@ -91,7 +91,9 @@ def with_value(tree: Tree, key: str, value: Any) -> Tree:
 
 def overlaps(key: str, other: str) -> bool:
     """Whether two dotted keys are the same, or one lies within the other."""
-    return all("*" in pair or pair[0] == pair[1] for pair in zip(key.split("."), other.split("."), strict=False))
+    return all(
+        "*" in pair or pair[0] == pair[1] for pair in zip(key.split("."), other.split("."), strict=False)
+    )
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

@@ -69,7 +69,9 @@ def read_region_folder(region: str) -> RegionFolder:
     inherited = base.tree
     for key in map(str, without if isinstance(without, list) else [without]):
         if value_at(inherited, key) is None:
-            raise InputError(f"{folder / 'region.toml'}: without: {based_on} has no {quoted(key)}. Remove it.")
+            raise InputError(
+                f"{folder / 'region.toml'}: without: {based_on} has no {quoted(key)}. Remove it."
+            )
         inherited = with_value(inherited, key, None)
     return RegionFolder((folder, *base.folders), merged(inherited, tree))
 

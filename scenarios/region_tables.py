@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from .tables import Column, read_table
 from .typed import normal_name, quoted
 from .venues import Venues, read_venues
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 
 MARGIN_CATEGORIES = {
     "population_group": POPULATION_GROUPS,
@@ -69,7 +70,9 @@ def read_matrix(path: Path, products: tuple[str, ...]) -> Floats:
     rows = sorted(table.itertuples(index=False, name=None), key=lambda row: (bool(row[1]), bool(row[2])))
     for product, drinker, wealth, *elasticities in rows:
         group = DRINKER_GROUPS.index(drinker) - 1 if drinker else slice(None)
-        matrix[group, QUINTILES.index(wealth) if wealth else slice(None), products.index(product)] = elasticities
+        matrix[group, QUINTILES.index(wealth) if wealth else slice(None), products.index(product)] = (
+            elasticities
+        )
     for group, quintile, product in np.argwhere(np.isnan(matrix[..., 0])):
         raise InputError(
             f"{path}: no row has the price of {products[product]} for {DRINKER_GROUPS[group + 1]} "
@@ -122,7 +125,9 @@ def _read_age_patterns(path: Path) -> dict[str, Floats]:
             raise InputError(f"{path}, line {line}, {name}: write a rate of 0 or more.")
     bands, ages = _bands(table, path, ADULT_AGE), np.arange(OLDEST_AGE + 1) + 0.5
     return {
-        name: np.array([np.interp(ages, (edges[1:] + edges[:-1]) / 2, rows[name] / 1e5) for rows, edges in bands])
+        name: np.array(
+            [np.interp(ages, (edges[1:] + edges[:-1]) / 2, rows[name] / 1e5) for rows, edges in bands]
+        )
         for name in names
     }
 

@@ -29,7 +29,9 @@ class ScenarioFile:
 def shipped_scenarios() -> dict[str, Path]:
     """Shipped files by name. A folder is a set of scenarios that run together."""
     files = sorted(SHIPPED.rglob("*.toml"), key=lambda path: (path.parent != SHIPPED, path.stem))
-    return {path.stem: path for path in files} | {path.parent.name: path.parent for path in files if path.parent != SHIPPED}
+    return {path.stem: path for path in files} | {
+        path.parent.name: path.parent for path in files if path.parent != SHIPPED
+    }
 
 
 def shipped_matrices() -> list[str]:
@@ -52,7 +54,9 @@ def read_scenarios(scenarios: Sequence[str | Mapping[str, Any]]) -> list[Scenari
     for scenario in scenarios or DEFAULT_SCENARIOS:
         found += [scenario] if isinstance(scenario, Mapping) else _files(scenario, shipped)
     if len(found) > MOST_SCENARIOS:
-        raise InputError(f"scenarios: {len(found)} is past the limit of {MOST_SCENARIOS} in a run. Split them.")
+        raise InputError(
+            f"scenarios: {len(found)} is past the limit of {MOST_SCENARIOS} in a run. Split them."
+        )
     return [_read(each, number) for number, each in enumerate(found, 1)]
 
 

@@ -52,7 +52,9 @@ def validated(schema: type[SchemaT], given: Any, source: Callable[[str], str]) -
 
 def check_format_version(version: object, source: str) -> None:
     if isinstance(version, bool) or not isinstance(version, int) or version < 1:
-        raise InputError(f"{source}: format_version {quoted(version)} is not possible. Write {FORMAT_VERSION}.")
+        raise InputError(
+            f"{source}: format_version {quoted(version)} is not possible. Write {FORMAT_VERSION}."
+        )
     if version > FORMAT_VERSION:
         raise InputError(
             f"{source}: format_version is {version}, and this Lastround reads up to {FORMAT_VERSION}. "
@@ -81,7 +83,7 @@ def one_of(*choices: str) -> BeforeValidator:
 
 def _each(names: Sequence[str], given: Any) -> list[Any]:
     """One value for each name, from one value for all, a list in order, or a table by name."""
-    if isinstance(given, Mapping):
+    if isinstance(given, dict):
         by_name = {plain(str(key)): value for key, value in given.items()}
         for key in by_name.keys() - map(plain, names):
             raise ValueError(f"unknown key {quoted(key)}. {nearest(key, names)}")

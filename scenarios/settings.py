@@ -63,7 +63,9 @@ class Settings(Schema):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.replications * self.draws > MOST_REPLICATIONS:
-            raise ValueError(f"draws times replications is past the limit of {MOST_REPLICATIONS:,}. Ask for fewer.")
+            raise ValueError(
+                f"draws times replications is past the limit of {MOST_REPLICATIONS:,}. Ask for fewer."
+            )
         if self.draws == 1:
             raise ValueError("draws: one draw has no spread. Ask for 2 or more; 200 gives a fair interval.")
         for crossing in self.by:

@@ -12,7 +12,12 @@ from scipy.special import ndtr
 from .errors import InputError
 from .schema import Number, Positive, Schema, one_of
 
-_NEEDS = {"normal": ["sd"], "lognormal": ["log_sd"], "triangular": ["low", "high"], "uniform": ["low", "high"]}
+_NEEDS = {
+    "normal": ["sd"],
+    "lognormal": ["log_sd"],
+    "triangular": ["low", "high"],
+    "uniform": ["low", "high"],
+}
 
 
 class Distribution(Schema):

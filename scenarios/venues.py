@@ -56,7 +56,9 @@ def read_venues(path: Path) -> Venues:
         week = hours.setdefault(key, np.zeros((2, len(_DAYS))))
         for day in _weekdays(days, where):
             if week[1, day]:
-                raise InputError(f"{where}, days: {quoted(name)} already has hours on {_DAYS[day]}. Keep one.")
+                raise InputError(
+                    f"{where}, days: {quoted(name)} already has hours on {_DAYS[day]}. Keep one."
+                )
             week[:, day] = opens, closes + _DAY * (closes <= opens)
     share = np.array([*percents.values()])
     if abs(share.sum() - 100) > 0.5:
@@ -73,7 +75,9 @@ def _weekdays(text: str, where: str) -> list[int]:
     for span in re.split(r"[,;/ ]+", re.sub(r" ?- ?| to ", "-", plain(text))):
         ends = [[day for day, name in enumerate(_DAYS) if name.startswith(end)] for end in span.split("-")]
         if len(ends) > 2 or any(len(matches) != 1 for matches in ends):
-            raise InputError(f"{where}, days: {quoted(text)} is unclear. Write all, a day or a span: mon-thu.")
+            raise InputError(
+                f"{where}, days: {quoted(text)} is unclear. Write all, a day or a span: mon-thu."
+            )
         first, last = ends[0][0], ends[-1][0]
         days += [(first + step) % len(_DAYS) for step in range((last - first) % len(_DAYS) + 1)]
     return days

@@ -32,7 +32,11 @@ def bridge(given: dict[str, Any], workers: int | None, progress: Progress) -> tu
     """
     if any(key.startswith("assumptions") for key in given["set"]):
         raise InputError("--set: the bridge sets the assumptions itself. Leave them out.")
-    shared = {"assumptions": "published", "method": "expected", "agents": given["agents"] or _MOST_AGENTS_FOR_STEPS}
+    shared = {
+        "assumptions": "published",
+        "method": "expected",
+        "agents": given["agents"] or _MOST_AGENTS_FOR_STEPS,
+    }
     steps = [("Published assumptions, cohort method", "--method cohort", shared | {"method": "cohort"})]
     steps.append(("Individuals in place of cohorts", "--method expected", shared))
     changed = dict(given["set"])
@@ -47,17 +51,24 @@ def bridge(given: dict[str, Any], workers: int | None, progress: Progress) -> tu
         if len(study.inputs.policies) != 1:
             raise InputError("The bridge takes one scenario. Name one of that set.")
         results = run_study(study, Job(workers))
-        table, notes = results.results.query("condition == 'all'").set_index(["measure", "group"]), results.run["notes"]
+        table, notes = (
+            results.results.query("condition == 'all'").set_index(["measure", "group"]),
+            results.run["notes"],
+        )
         change = table["change"]
         rows.append(
             {
                 "step": meaning,
                 "switch": switch,
-                "drinks_percent": float(100 * ratio(change["drinks", "all"], table["baseline"]["drinks", "all"])),
+                "drinks_percent": float(
+                    100 * ratio(change["drinks", "all"], table["baseline"]["drinks", "all"])
+                ),
                 "deaths_averted": 0.0 - change["deaths", "all"],
                 "se": table["se"]["deaths", "all"],
                 "case_years_averted": 0.0 - change["case_years", "all"],
-                "poorest_percent": float(100 * ratio(change["deaths", "Q1"], change["deaths", "all"], float("nan"))),
+                "poorest_percent": float(
+                    100 * ratio(change["deaths", "Q1"], change["deaths", "all"], float("nan"))
+                ),
             }
         )
         progress(len(rows), len(steps))

@@ -27,7 +27,7 @@ def code_fingerprint() -> str:
     """Differs between any two versions of the code that makes results."""
     root, digest = Path(__file__).parent.parent, hashlib.sha256()
     for folder in ("scenarios", "agents", "calibration", "sim"):
-        for path in sorted((root / folder).glob("*.py")):
+        for path in sorted((root / folder).rglob("*.py")):
             digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()
 

@@ -16,8 +16,8 @@ from ..calibration.rates import cell_rates
 from ..calibration.records import evenly_spread
 from ..scenarios.groups import DRINKER_GROUPS, OLDEST_AGE, QUINTILES, SEXES
 from ..scenarios.region_tables import RegionTables
-from . import kernel
 from .grouping import Grouping, group_codes
+from .kernel import layout
 from .lives import lives_of, row_count
 from .setting_up import Setup
 
@@ -32,12 +32,16 @@ def cohort_totals(setup: Setup, tables: RegionTables, grouping: Grouping) -> Flo
     cell_risk = (share * today[0, : len(setup.conditions)]).sum(axis=-1)
     rates = np.array(
         [
-            cell_rates(name, condition, tables, setup.adults, np.repeat(risk[..., None], OLDEST_AGE + 1, axis=2))
+            cell_rates(
+                name, condition, tables, setup.adults, np.repeat(risk[..., None], OLDEST_AGE + 1, axis=2)
+            )
             for (name, condition), risk in zip(setup.conditions.items(), cell_risk, strict=True)
         ]
     )
     adults = setup.adults + np.finfo(float).tiny
-    other = np.maximum(tables.death_probability - (rates[:, 1].sum(axis=0) * adults).sum(axis=1) / adults.sum(axis=1), 0)
+    other = np.maximum(
+        tables.death_probability - (rates[:, 1].sum(axis=0) * adults).sum(axis=1) / adults.sum(axis=1), 0
+    )
     # Each group bears the share of its cell's cases that it has of the cell's risk.
     risk_share = ratio(today[0, : len(setup.conditions)], cell_risk[..., None], 0)
 
@@ -50,31 +54,44 @@ def cohort_totals(setup: Setup, tables: RegionTables, grouping: Grouping) -> Flo
         for year in range(setup.years):
             entering = setup.schedule.entry_year == year
             people[entering] = setup.census.people[entering, ..., None] * share
-            rows = _life_table_year(setup, year, people, behaviour[year], rates, risk_share, impact[year], other)
-            people -= rows[kernel.ALL_DEATHS]
+            rows = _life_table_year(
+                setup, year, people, behaviour[year], rates, risk_share, impact[year], other
+            )
+            people -= rows[layout.ALL_DEATHS]
             for column in slots.T:
                 totals[:, :, world, year] += _sum_by_slot(rows, column, len(grouping.labels)) / 2
     return totals.reshape(-1, *totals.shape[2:])
 
 
 def _life_table_year(
-    setup: Setup, year: int, people: Floats, behaviour: Floats, rates: Floats, risk_share: Floats, impact: Floats, other: Floats
+    setup: Setup,
+    year: int,
+    people: Floats,
+    behaviour: Floats,
+    rates: Floats,
+    risk_share: Floats,
+    impact: Floats,
+    other: Floats,
 ) -> Floats:
     """One year's rows [row, cohort, sex, wealth, drinker group]. Probabilities of death add."""
     course, age = setup.course, np.clip(setup.census.start_age + year, 0, OLDEST_AGE)
     rows = np.zeros((row_count(setup), *people.shape))
-    rows[: EXCISE + 1], rows[kernel.ADULTS] = behaviour[: EXCISE + 1, None] * people, people
+    rows[: EXCISE + 1], rows[layout.ADULTS] = behaviour[: EXCISE + 1, None] * people, people
     for condition, death_curve in enumerate(setup.rates.death_curve):
-        case_rate, death_rate = np.moveaxis(rates[condition][..., age], -1, 1)[..., None] * risk_share[condition]
+        case_rate, death_rate = (
+            np.moveaxis(rates[condition][..., age], -1, 1)[..., None] * risk_share[condition]
+        )
         cases, deaths = people * case_rate * impact[condition], people * death_rate * impact[death_curve]
-        own = rows[kernel.FIRST_CONDITION + condition * kernel.CONDITION_ROWS :]
-        own[kernel.DEATHS], own[kernel.NEW_CASES], own[kernel.CASE_YEARS] = deaths, cases, cases
-        own[kernel.YEARS_LOST] = deaths * course.years_left.T[age, :, None, None]
-        rows[kernel.ALL_DEATHS] += deaths
-        rows[kernel.QALYS] -= cases * course.utility_lost[condition, age, None, None, None]
-    rows[kernel.OTHER_DEATHS] = np.minimum(people * other.T[age, :, None, None], people - rows[kernel.ALL_DEATHS])
-    rows[kernel.ALL_DEATHS] += rows[kernel.OTHER_DEATHS]
-    rows[kernel.QALYS] += (people - rows[kernel.ALL_DEATHS] / 2) * course.utility[age, None, None, None]
+        own = rows[layout.FIRST_CONDITION + condition * layout.CONDITION_ROWS :]
+        own[layout.DEATHS], own[layout.NEW_CASES], own[layout.CASE_YEARS] = deaths, cases, cases
+        own[layout.YEARS_LOST] = deaths * course.years_left.T[age, :, None, None]
+        rows[layout.ALL_DEATHS] += deaths
+        rows[layout.QALYS] -= cases * course.utility_lost[condition, age, None, None, None]
+    rows[layout.OTHER_DEATHS] = np.minimum(
+        people * other.T[age, :, None, None], people - rows[layout.ALL_DEATHS]
+    )
+    rows[layout.ALL_DEATHS] += rows[layout.OTHER_DEATHS]
+    rows[layout.QALYS] += (people - rows[layout.ALL_DEATHS] / 2) * course.utility[age, None, None, None]
     return rows
 
 
@@ -90,7 +107,11 @@ def _group_means(setup: Setup, world: int) -> tuple[Floats, Floats, Floats]:
     """Each group's share of its cell, and its mean behaviour and risks [year, field, sex, wealth, group]."""
     sex, wealth, piece = np.indices((*_GROUPS[:2], _POINTS // PIECE_SIZE)).reshape(3, -1)
     pieces = np.zeros((len(piece), census.STRATUM + 1), np.int64)
-    pieces[:, census.SEX], pieces[:, census.WEALTH], pieces[:, census.FIRST_PLACE] = sex, wealth, piece * PIECE_SIZE
+    pieces[:, census.SEX], pieces[:, census.WEALTH], pieces[:, census.FIRST_PLACE] = (
+        sex,
+        wealth,
+        piece * PIECE_SIZE,
+    )
     pieces[:, census.COUNT], pieces[:, census.OUT_OF] = PIECE_SIZE, _POINTS
     count = len(piece) * PIECE_SIZE
     luck = np.minimum(evenly_spread(count + LANES, len(TRAITS)), 1 - 1e-7).astype(np.float32)
@@ -117,4 +138,4 @@ def _blocks(setup: Setup) -> Ints:
 
 
 def _sum_by_slot(rows: Floats, slot: Ints, slots: int) -> Floats:
-    return np.column_stack([np.bincount(slot, row.ravel(), slots) for row in rows])
+    return np.column_stack([np.bincount(slot, row.ravel(), slots) for row in rows]).astype(float)

@@ -19,12 +19,19 @@ def comparison_table(results: pd.DataFrame, uncertainty: pd.DataFrame, equity: p
         return overall.pivot(index="scenario", columns="measure", values=column).loc[names]
 
     def of_deaths(statistic: str, group: str) -> pd.Series:
-        chosen = (equity["measure"] == "deaths_averted") & (equity["statistic"] == statistic) & (equity["group"] == group)
+        chosen = (
+            (equity["measure"] == "deaths_averted")
+            & (equity["statistic"] == statistic)
+            & (equity["group"] == group)
+        )
         return equity.loc[chosen].set_index("scenario")["value"].reindex(names)
 
     baseline, change = wide(results, "baseline"), wide(results, "change")
     columns = {
-        **{f"{name}_percent": 100 * ratio(change[name].to_numpy(), baseline[name].to_numpy(), np.nan) for name in ("drinks", "spend")},
+        **{
+            f"{name}_percent": 100 * ratio(change[name].to_numpy(), baseline[name].to_numpy(), np.nan)
+            for name in ("drinks", "spend")
+        },
         "spend_change": change["spend"],
         "tax_change": change["vat"] + change["excise"],
         "retail_revenue_change": change["retail_revenue"],

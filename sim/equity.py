@@ -45,10 +45,15 @@ def equity_table(axes: Axes, sums: Sums, seed: int) -> pd.DataFrame:
             drawn = [draw[scenario, quintiles, at] for draw in sums.draws]
             return np.vstack([change[scenario, :, at], drawn or noisy])
 
-        lived, adults = (baseline[scenario, :, axes.measures.index((each, "all"))] for each in ("life_years", "adults"))
+        lived, adults = (
+            baseline[scenario, :, axes.measures.index((each, "all"))] for each in ("life_years", "adults")
+        )
         for measure, gain in _GAINS.items():
             rows += [(name, gain, *row) for row in _gain_rows(0.0 - estimates(measure), lived)]
-        for statistic, values in {"count": estimates("spend"), "per_adult": ratio(estimates("spend"), adults, np.nan)}.items():
+        for statistic, values in {
+            "count": estimates("spend"),
+            "per_adult": ratio(estimates("spend"), adults, np.nan),
+        }.items():
             rows += [(name, "extra_spend", *row) for row in _by_quintile(statistic, values)]
     return pd.DataFrame(rows, columns=COLUMNS)
 

@@ -22,7 +22,9 @@ _TASKS_AHEAD = 3
 _ROUNDS_WITHOUT_EVENT = 1000
 
 
-def run_tasks(study: Study, workers: Workers, checkpoint: Checkpoint | None, progress: Progress | None) -> Sums:
+def run_tasks(
+    study: Study, workers: Workers, checkpoint: Checkpoint | None, progress: Progress | None
+) -> Sums:
     plan = Plan.of(study.settings)
     sums = Sums(plan, measure_names(shared_setup(study)).index(DEATHS))
     finished = checkpoint.restore(sums) if checkpoint else {}
@@ -64,11 +66,14 @@ def _tasks_wanted(study: Study, sums: Sums, so_far: int) -> int:
     worst = float(sums.se[:, 0, -1, sums.deaths].max())
     if worst <= target and not _no_event_yet(study, sums):
         return sums.tasks
-    needed, most = int(np.ceil(sums.rounds * min(worst / target, 1e6) ** 2)), MOST_REPLICATIONS // plan.replications_per_round
+    needed, most = (
+        int(np.ceil(sums.rounds * min(worst / target, 1e6) ** 2)),
+        MOST_REPLICATIONS // plan.replications_per_round,
+    )
     if sums.rounds >= most or needed > 2 * most:
         raise InputError(
             f"target_se: {target:g} would take about {needed:,} rounds, past the limit of {MOST_REPLICATIONS:,} "
-            f"replications; the standard error is now {worst:.3g}. Raise the target or the agents, or use the expected method."
+            f"replications; the standard error is now {worst:.3g}. Raise the target or the agents."
         )
     return min(max(needed, sums.rounds + 1), most) * plan.tasks_per_round
 

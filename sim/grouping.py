@@ -1,5 +1,6 @@
 """The groups for which totals are kept. A person's groups are those of their first simulated year."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -58,5 +59,5 @@ class Grouping:
         for crossing in self.crossings:
             sizes = [len(NAMES[by]) for by in crossing]
             columns.append(first + np.ravel_multi_index([codes[by] for by in crossing], sizes))
-            first = first + np.prod(sizes)
+            first = first + math.prod(sizes)
         return np.column_stack([*columns, np.where(blocks[:, KIND] == HEAVIEST, first, -1)])

@@ -14,7 +14,8 @@ from ..agents.population import DRY, KIND, START, STOP, People, draw_people
 from ..agents.response import respond
 from ..agents.risk import direct_harm, relative_risks
 from ..scenarios.groups import ABSTAINER
-from .kernel import CONDITION_ROWS, FIRST_CONDITION, Words, Worlds, advance
+from .kernel.layout import CONDITION_ROWS, FIRST_CONDITION, Words, Worlds
+from .kernel.years import advance
 from .luck import person_keys, trait_luck
 from .setting_up import Setup
 
@@ -33,7 +34,17 @@ class Lives:
     def advance(self, first_year: int, slots: Ints, totals: Floats) -> None:
         """Live as many years as `totals` [slot, world, year, row] has. `slots` [block, any] says where each adds."""
         setup, blocks = self.setup, self.people.blocks
-        advance(setup.rates, setup.course, setup.schedule, self.state, blocks, self.keys, first_year, slots, totals)
+        advance(
+            setup.rates,
+            setup.course,
+            setup.schedule,
+            self.state,
+            blocks,
+            self.keys,
+            first_year,
+            slots,
+            totals,
+        )
 
     def live(self, year: int, years: int = 1) -> None:
         """Live from this year on, keeping no totals."""
@@ -69,12 +80,18 @@ def row_count(setup: Setup) -> int:
     return FIRST_CONDITION + CONDITION_ROWS * len(setup.conditions)
 
 
-def pieces_of(setup: Setup, stream: Words) -> Ints:
-    return sample_pieces(setup.census, setup.agents, int(stream[2]) / 2**32)
+def pieces_of(setup: Setup, stream: Words, halves: int = 2) -> Ints:
+    return sample_pieces(setup.census, setup.agents, int(stream[2]) / 2**32, halves)
 
 
 def begin_lives(
-    setup: Setup, stream: Words, pieces: Ints, worlds: Sequence[int], *, keep_events: bool = False, room: Room | None = None
+    setup: Setup,
+    stream: Words,
+    pieces: Ints,
+    worlds: Sequence[int],
+    *,
+    keep_events: bool = False,
+    room: Room | None = None,
 ) -> Lives:
     """With `keep_events`, everybody's state and latest events can be read in every world, which costs more.
 
@@ -113,7 +130,14 @@ def lives_of(
     for position, index in enumerate(worlds):
         world = setup.worlds[index]
         blocks = people.blocks if position == 0 or state.touches_abstainers else drinking
-        respond(people, blocks, setup.schedule, setup.worlds[world.baseline].rules, world.rules, state.behaviour[position])
+        respond(
+            people,
+            blocks,
+            setup.schedule,
+            setup.worlds[world.baseline].rules,
+            world.rules,
+            state.behaviour[position],
+        )
         _assess(lives, position, blocks)
     return lives
 

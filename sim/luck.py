@@ -8,7 +8,8 @@ import numpy as np
 from ..agents.arrays import Ints, Singles
 from ..agents.lanes import LANES, Room, padded
 from ..agents.population import TRAITS
-from .kernel import Words, draw, key_people
+from .kernel.hashing import draw, key_people
+from .kernel.layout import Words
 
 _PEOPLE, _PARAMETERS, _SURVEY, _SUMMARIES = range(4)
 

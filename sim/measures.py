@@ -8,8 +8,8 @@ from ..agents.arrays import Floats
 from ..agents.response import DRINKS, EXCISE, HOMEBREW, ONSITE, SPEND
 from ..scenarios.conditions import DOMAINS
 from ..scenarios.region import WEEKS_PER_YEAR, Region
-from . import kernel
 from .grouping import Grouping
+from .kernel import layout
 from .lives import row_count
 from .setting_up import Setup
 
@@ -50,20 +50,25 @@ def measures(setup: Setup, rows: Floats) -> dict[Measure, Floats]:
     spend, excise = yearly_rand(rows[SPEND], region), yearly_rand(rows[EXCISE], region)
     vat = spend * (region.money.vat / (1 + region.money.vat))
     first_year = (
-        rows[kernel.ADULTS],
-        *(each * WEEKS_PER_YEAR for each in (rows[DRINKS], rows[DRINKS] - rows[HOMEBREW], rows[ONSITE], rows[HOMEBREW])),
+        rows[layout.ADULTS],
+        *(
+            each * WEEKS_PER_YEAR
+            for each in (rows[DRINKS], rows[DRINKS] - rows[HOMEBREW], rows[ONSITE], rows[HOMEBREW])
+        ),
         *(spend, vat, excise, spend - vat - excise),
         rows[DRINKS] * (region.money.crime_cost / setup.drinks_per_week),
     )
     result = {(name, "all"): values for name, values in zip(FIRST_YEAR_MEASURES, first_year, strict=True)}
-    for name, by_condition in _by_condition(setup, rows, (1 + region.discounting.costs) ** -years.astype(float)).items():
+    for name, by_condition in _by_condition(
+        setup, rows, (1 + region.discounting.costs) ** -years.astype(float)
+    ).items():
         result[name, "all"] = sum(by_condition.values(), np.zeros_like(spend))
         result |= {(name, condition): values for condition, values in by_condition.items()}
         if name == "deaths":
-            result[name, "other"] = rows[kernel.OTHER_DEATHS]
-    result["life_years", "all"] = rows[kernel.ADULTS] - rows[kernel.ALL_DEATHS] / 2
+            result[name, "other"] = rows[layout.OTHER_DEATHS]
+    result["life_years", "all"] = rows[layout.ADULTS] - rows[layout.ALL_DEATHS] / 2
     if region.qalys:
-        result["qalys", "all"] = rows[kernel.QALYS] * (1 + region.discounting.qalys) ** -years.astype(float)
+        result["qalys", "all"] = rows[layout.QALYS] * (1 + region.discounting.qalys) ** -years.astype(float)
         result["qaly_value", "all"] = result["qalys", "all"] * region.qalys.rand_per_qaly
     return result
 
@@ -90,13 +95,16 @@ def tally(setup: Setup, grouping: Grouping, totals: Floats) -> Tally:
 def _by_condition(setup: Setup, rows: Floats, discount: Floats) -> dict[str, dict[str, Floats]]:
     result: dict[str, dict[str, Floats]] = {}
     for index, (name, condition) in enumerate(setup.conditions.items()):
-        own = rows[kernel.FIRST_CONDITION + index * kernel.CONDITION_ROWS :]
-        cases, years_lost = own[kernel.CASE_YEARS], own[kernel.YEARS_LOST]
+        own = rows[layout.FIRST_CONDITION + index * layout.CONDITION_ROWS :]
+        cases, years_lost = own[layout.CASE_YEARS], own[layout.YEARS_LOST]
         count, cost = DOMAINS[condition.domain]
         values = {count: cases, cost: cases * (condition.treated * condition.rand_per_case * discount)}
         if condition.domain == "health":
-            values = {"deaths": own[kernel.DEATHS], "new_cases": own[kernel.NEW_CASES]} | values
-            values |= {"years_of_life_lost": years_lost, "dalys": years_lost + cases * condition.disability_weight}
+            values = {"deaths": own[layout.DEATHS], "new_cases": own[layout.NEW_CASES]} | values
+            values |= {
+                "years_of_life_lost": years_lost,
+                "dalys": years_lost + cases * condition.disability_weight,
+            }
         for measure, each in values.items():
             result.setdefault(measure, {})[name] = each
     return result

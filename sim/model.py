@@ -45,21 +45,29 @@ class AlcoholModel(mesa.Model):
         drinker: type[Drinker] = Drinker,
     ) -> None:
         given = {"region": region, "assumptions": assumptions, "method": method, "set": set, "survey": survey}
-        self._study = read_study(checked_settings(scenarios=[scenario], agents=agents, years=years, seed=seed, **given))
+        self._study = read_study(
+            checked_settings(scenarios=[scenario], agents=agents, years=years, seed=seed, **given)
+        )
         settings = self._study.settings
         if settings.method == "cohort" or len(self._study.inputs.policies) != 1:
-            raise InputError("AlcoholModel takes one scenario, and the sampled or expected method. Use run instead.")
+            raise InputError(
+                "AlcoholModel takes one scenario, and the sampled or expected method. Use run instead."
+            )
         self._has_own_rule = drinker.respond is not Drinker.respond
         setup = set_up(self._study, every_year=self._has_own_rule)
         most = MOST_AGENTS_IN_MEMORY * 3 // max(setup.schedule.periods.max(), 3)
         if setup.agents > most:
-            raise InputError(f"agents: this model keeps everybody in memory, so its limit is {most:,}. Use run for more.")
+            raise InputError(
+                f"agents: this model keeps everybody in memory, so its limit is {most:,}. Use run for more."
+            )
         super().__init__(rng=int(settings.seed))
         self._population = SteppedPopulation(self._study, setup)
         self._drinker_class, self._views, self._years_done = drinker, dict[int, Drinker](), 0
         self._latest: dict[str, float] = {}
         names = ["year", *(f"{world}_{name}" for name in _COLLECTED for world in ("baseline", "policy"))]
-        self.datacollector = mesa.DataCollector({name: lambda model, name=name: model._latest[name] for name in names})
+        self.datacollector = mesa.DataCollector(
+            {name: lambda model, name=name: model._latest[name] for name in names}
+        )
 
     @property
     def year(self) -> int:
@@ -79,7 +87,9 @@ class AlcoholModel(mesa.Model):
         named = measures(setup, everybody.T[..., None])
         self._latest = {"year": self.year}
         for name in _COLLECTED:
-            self._latest[f"baseline_{name}"], self._latest[f"policy_{name}"] = named[name, "all"][:, 0].tolist()
+            self._latest[f"baseline_{name}"], self._latest[f"policy_{name}"] = named[name, "all"][
+                :, 0
+            ].tolist()
         self.datacollector.collect(self)
         self._years_done += 1
         self.running = self._years_done < setup.years
@@ -87,7 +97,9 @@ class AlcoholModel(mesa.Model):
     def drinker(self, person: int) -> Drinker:
         """The person with this id, from 0 up to the number of agents. They are the same person as in `run`."""
         if not 0 <= person < self._population.setup.agents:
-            raise InputError(f"person: {person} is not an id here. Choose 0 to {self._population.setup.agents - 1}.")
+            raise InputError(
+                f"person: {person} is not an id here. Choose 0 to {self._population.setup.agents - 1}."
+            )
         if person not in self._views:
             self._views[person] = self._drinker_class(self, int(person))
         return self._views[person]
@@ -117,7 +129,9 @@ class AlcoholModel(mesa.Model):
         for position, person in enumerate(asked.tolist()):
             answer = self.drinker(person).respond(float(usual[person]), float(proposed[person]))
             if not isinstance(answer, int | float | np.number) or not (math.isfinite(answer) and answer >= 0):
-                raise InputError(f"{self._drinker_class.__name__}.respond returned {answer!r}. Return drinks a week, 0 or more.")
+                raise InputError(
+                    f"{self._drinker_class.__name__}.respond returned {answer!r}. Return drinks a week, 0 or more."
+                )
             answers[position] = answer
         changed = answers != proposed[asked]
         people.set_drinks(asked[changed], answers[changed])

@@ -27,10 +27,15 @@ def write_people(study: Study, setup: Setup, path: Path) -> None:
 
     pieces = pieces_of(setup, stream_of_people(study.settings.seed, 0))
     chunks = in_chunks(pieces, max(_ROWS_AT_ONCE // (setup.years * len(setup.worlds)), 1))
-    tables = (pa.Table.from_pandas(person_rows(study, setup, chunk, range(len(setup.worlds))), preserve_index=False) for chunk in chunks)
+    tables = (
+        pa.Table.from_pandas(person_rows(study, setup, chunk, range(len(setup.worlds))), preserve_index=False)
+        for chunk in chunks
+    )
     first = next(tables)
     about = {b"survey": study.survey.label.encode()}
-    with pq.ParquetWriter(path, first.schema.with_metadata({**first.schema.metadata, **about}), compression="zstd") as writer:
+    with pq.ParquetWriter(
+        path, first.schema.with_metadata({**first.schema.metadata, **about}), compression="zstd"
+    ) as writer:
         writer.write_table(first)
         for table in tables:
             writer.write_table(table)
@@ -47,7 +52,10 @@ def person_rows(study: Study, setup: Setup, pieces: Ints, worlds: Sequence[int])
     person, world, year = np.nonzero(values["alive"])
 
     names = [each.policy.name if each.policy else "baseline" for each in setup.worlds]
-    codes, start_age = group_codes(lives.block_of, setup.census.start_age), setup.census.start_age[lives.block_of[:, COHORT]]
+    codes, start_age = (
+        group_codes(lives.block_of, setup.census.start_age),
+        setup.census.start_age[lives.block_of[:, COHORT]],
+    )
     chosen = [setup.worlds[each] for each in worlds]
     about = {
         "scenario": pd.Categorical([names[each] for each in worlds], list(dict.fromkeys(names)))[world],
@@ -57,8 +65,13 @@ def person_rows(study: Study, setup: Setup, pieces: Ints, worlds: Sequence[int])
         "year": setup.region.first_year + year,
         "weight": setup.people_per_agent,
         "age": start_age[person] + year,
-        **{by: pd.Categorical.from_codes(codes[by][person], pd.Index(NAMES[by])) for by in ("sex", "wealth", "drinker")},
-        "venue": pd.Categorical.from_codes(lives.people.venue[lives.places][person], pd.Index(study.inputs.tables.venues.names)),
+        **{
+            by: pd.Categorical.from_codes(codes[by][person], pd.Index(NAMES[by]))
+            for by in ("sex", "wealth", "drinker")
+        },
+        "venue": pd.Categorical.from_codes(
+            lives.people.venue[lives.places][person], pd.Index(study.inputs.tables.venues.names)
+        ),
     }
     return pd.DataFrame(about | {name: each[person, world, year] for name, each in values.items()})
 
@@ -66,13 +79,23 @@ def person_rows(study: Study, setup: Setup, pieces: Ints, worlds: Sequence[int])
 def _measures(lives: Lives, position: int, year: int) -> Iterator[tuple[str, np.ndarray]]:
     """Drinking and risk are those of the person if alive; cases and deaths already allow for the chance of that."""
     state, places, names = lives.state, lives.places, [*lives.setup.conditions]
-    behaviour, risks = lives.in_year(state.behaviour[position], year), lives.in_year(state.risks[position], year)
+    behaviour, risks = (
+        lives.in_year(state.behaviour[position], year),
+        lives.in_year(state.risks[position], year),
+    )
     yield "alive", state.cases[position, -1, places]
-    for name, field in {"drinks": response.DRINKS, "onsite_drinks": response.ONSITE, "homebrew_drinks": response.HOMEBREW}.items():
+    for name, field in {
+        "drinks": response.DRINKS,
+        "onsite_drinks": response.ONSITE,
+        "homebrew_drinks": response.HOMEBREW,
+    }.items():
         yield name, behaviour[field] * WEEKS_PER_YEAR
     yield "peak_drinks", behaviour[response.PEAK]
     yield "spend", yearly_rand(behaviour[response.SPEND], lives.setup.region)
-    yield "rand_per_drink", ratio(behaviour[response.SPEND], behaviour[response.DRINKS] - behaviour[response.HOMEBREW], np.nan)
+    yield (
+        "rand_per_drink",
+        ratio(behaviour[response.SPEND], behaviour[response.DRINKS] - behaviour[response.HOMEBREW], np.nan),
+    )
     yield "hours_lost", behaviour[response.HOURS_LOST]
     for condition, name in enumerate(names):
         yield f"{name}_risk", risks[condition]

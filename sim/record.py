@@ -15,10 +15,24 @@ from .setting_up import Setup
 from .study import Study, as_json
 from .sums import Sums
 
-STAND_IN_NOTE = "Drinking comes from a synthetic stand-in survey, fitted to published tables. It is not SADHS data."
+STAND_IN_NOTE = (
+    "Drinking comes from a synthetic stand-in survey, fitted to published tables. It is not SADHS data."
+)
 _FEW_EVENTS = 3
 """A change of fewer standard errors than this is mostly noise."""
-_NOT_PARAMETERS = ("label", "kind", "domain", "illustrative", "form", "exposure", "between", "name", "incidence", "case_pattern", "death_pattern")
+_NOT_PARAMETERS = (
+    "label",
+    "kind",
+    "domain",
+    "illustrative",
+    "form",
+    "exposure",
+    "between",
+    "name",
+    "incidence",
+    "case_pattern",
+    "death_pattern",
+)
 
 
 def parameter_rows(inputs: Inputs, with_stand_in: bool) -> list[dict[str, Any]]:
@@ -68,11 +82,22 @@ def run_record(study: Study, setup: Setup, sums: Sums) -> dict[str, Any]:
 
 def survey_notes(study: Study) -> list[str]:
     survey, posterior = study.survey, study.posterior
-    notes = [STAND_IN_NOTE if survey.is_stand_in else f"Drinking comes from the survey {survey.label}.", *survey.notes]
+    notes = [
+        STAND_IN_NOTE if survey.is_stand_in else f"Drinking comes from the survey {survey.label}.",
+        *survey.notes,
+    ]
     if posterior:
-        kind = "synthetic surveys, so it says nothing about real drinking" if posterior.is_synthetic else posterior.label
+        kind = (
+            "synthetic surveys, so it says nothing about real drinking"
+            if posterior.is_synthetic
+            else posterior.label
+        )
         notes.append(f"Consumption is set by a triangulation for {posterior.year}, fitted to {kind}.")
-        notes += [] if posterior.converged else ["That triangulation did not converge. Do not rely on these results."]
+        notes += (
+            []
+            if posterior.converged
+            else ["That triangulation did not converge. Do not rely on these results."]
+        )
     return notes
 
 
@@ -82,7 +107,9 @@ def _input_notes(study: Study, setup: Setup) -> list[str]:
     illustrative += ["QALYs"] if setup.region.qalys and setup.region.qalys.illustrative else []
     if illustrative:
         notes.append(f"Illustrative, with no South African evidence behind them: {', '.join(illustrative)}.")
-    notes += [f"--set {key} has no effect: no scenario here has that lever." for key in study.inputs.idle_overrides]
+    notes += [
+        f"--set {key} has no effect: no scenario here has that lever." for key in study.inputs.idle_overrides
+    ]
     by_note: dict[str, list[str]] = {}
     for policy in study.inputs.policies:
         for note in _policy_notes(policy, study):
@@ -93,9 +120,13 @@ def _input_notes(study: Study, setup: Setup) -> list[str]:
 def _policy_notes(policy: Policy, study: Study) -> list[str]:
     notes, closing, venues = [], policy.closing_time, study.inputs.tables.venues
     if closing and closing.at is not None and venues.hours_lost(closing.at).all():
-        notes.append("every kind of venue loses hours, and few are known to close so early, so this is an extrapolation.")
+        notes.append(
+            "every kind of venue loses hours, and few are known to close so early, so this is an extrapolation."
+        )
     if closing and closing.harm_elasticity:
-        notes.append(f"hours act directly on {closing.harm_elasticity.condition}, by elasticities from abroad.")
+        notes.append(
+            f"hours act directly on {closing.harm_elasticity.condition}, by elasticities from abroad."
+        )
     if policy.uses_basket and policy.changes_prices:
         notes.append("baskets and prices by beverage and channel are largely assumed.")
         if policy.price.matrix in shipped_matrices() and policy.price.matrix != OWN_PRICE:
@@ -109,14 +140,26 @@ def _policy_notes(policy: Policy, study: Study) -> list[str]:
 def _method_notes(study: Study, sums: Sums) -> list[str]:
     settings, notes = study.settings, []
     if settings.method == "cohort":
-        notes.append("The cohort method fixes drinking over life and redraws every condition each year. It has no simulation noise.")
+        notes.append(
+            "The cohort method fixes drinking over life and redraws conditions yearly. It has no simulation noise."
+        )
     if not sums.draws:
-        notes.append("Intervals show simulation noise only. Uncertainty in the parameters is far larger: add --draws.")
+        notes.append(
+            "Intervals show simulation noise only. Add --draws for the uncertainty in the parameters."
+        )
     change, noise = sums.change[:, 0, -1], sums.noise_sd("noise")[:, 0, -1]
-    unclear = (abs(change[:, sums.deaths]) <= _FEW_EVENTS * noise[:, sums.deaths]) & np.any(change != 0, axis=1)
+    unclear = (abs(change[:, sums.deaths]) <= _FEW_EVENTS * noise[:, sums.deaths]) & np.any(
+        change != 0, axis=1
+    )
     if settings.method == "sampled" and unclear.any():
-        names = ", ".join(policy.name for policy, is_unclear in zip(study.inputs.policies, unclear, strict=True) if is_unclear)
-        notes.append(f"{names}: too few simulated deaths differ for a clear answer. Use --method expected or more agents.")
+        names = ", ".join(
+            policy.name
+            for policy, is_unclear in zip(study.inputs.policies, unclear, strict=True)
+            if is_unclear
+        )
+        notes.append(
+            f"{names}: too few simulated deaths differ for a clear answer. Use --method expected or more agents."
+        )
     return notes
 
 

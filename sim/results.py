@@ -65,7 +65,11 @@ def read_results(folder: str | PathLike[str]) -> Results:
     """Open a result folder."""
     folder = Path(folder)
     record = read_record(folder)
-    tables = {name: _read_table(folder / f"{name}.csv") for name in TABLES if name in _ALWAYS or f"{name}.csv" in record["files"]}
+    tables = {
+        name: _read_table(folder / f"{name}.csv")
+        for name in TABLES
+        if name in _ALWAYS or f"{name}.csv" in record["files"]
+    }
     return Results(record, **tables)
 
 
@@ -89,8 +93,12 @@ def _read_table(path: Path) -> pd.DataFrame:
         problem = "is missing" if isinstance(error, FileNotFoundError) else "cannot be read"
         raise InputError(f"{path}: the file {problem}. Restore it, or run the scenarios again.") from None
     numbers = table.drop(columns=list(_TEXT), errors="ignore")
-    if "scenario" not in table or (len(table) and not all(map(pd.api.types.is_numeric_dtype, numbers.dtypes))):
-        raise InputError(f"{path}: the file is no longer as it was written. Restore it, or run the scenarios again.")
+    if "scenario" not in table or (
+        len(table) and not all(map(pd.api.types.is_numeric_dtype, numbers.dtypes))
+    ):
+        raise InputError(
+            f"{path}: the file is no longer as it was written. Restore it, or run the scenarios again."
+        )
     return table
 
 
@@ -101,5 +109,10 @@ def _earlier_files(folder: Path) -> set[Path]:
     except InputError:
         return set()
     # A report or chart that was rebuilt afterwards is in no list, but would be just as stale.
-    rebuilt = {folder / REPORT, *(path for kind in ("svg", "png") for path in folder.glob(f"{CHARTS}/chart-*.{kind}"))}
-    return rebuilt | {folder / name for name in (PEOPLE, *(f"{table}.csv" for table in TABLES)) if name in listed}
+    rebuilt = {
+        folder / REPORT,
+        *(path for kind in ("svg", "png") for path in folder.glob(f"{CHARTS}/chart-*.{kind}")),
+    }
+    return rebuilt | {
+        folder / name for name in (PEOPLE, *(f"{table}.csv" for table in TABLES)) if name in listed
+    }

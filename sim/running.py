@@ -90,7 +90,9 @@ def run(
         posterior=posterior,
         by=by,
     )
-    return run_study(read_study(settings), Job(workers, scheduler, None if out is None else Path(out), resume, people))
+    return run_study(
+        read_study(settings), Job(workers, scheduler, None if out is None else Path(out), resume, people)
+    )
 
 
 def run_study(study: Study, job: Job) -> Results:
@@ -121,14 +123,22 @@ def run_study(study: Study, job: Job) -> Results:
 
 def axes_of(study: Study, setup: Setup) -> Axes:
     years = [setup.region.first_year + year for year in range(setup.years)]
-    return Axes([policy.name for policy in study.inputs.policies], Grouping.of(study.settings.by), years, measure_names(setup))
+    return Axes(
+        [policy.name for policy in study.inputs.policies],
+        Grouping.of(study.settings.by),
+        years,
+        measure_names(setup),
+    )
 
 
 def _results(study: Study, setup: Setup, sums: Sums) -> Results:
     axes = axes_of(study, setup)
     whole, yearly = change_tables(axes, sums.baseline, sums.policy, sums.se)
     uncertainty, equity = uncertainty_table(axes, sums), equity_table(axes, sums, study.settings.seed)
-    has_people, has_basket = study.settings.method != "cohort", any(each.uses_basket for each in setup.policies.values())
+    has_people, has_basket = (
+        study.settings.method != "cohort",
+        any(each.uses_basket for each in setup.policies.values()),
+    )
     years = first_years(setup, study.settings.seed) if has_people or has_basket else {}
     return Results(
         run=run_record(study, setup, sums),
@@ -148,7 +158,9 @@ def _results(study: Study, setup: Setup, sums: Sums) -> Results:
 def _draws_table(study: Study, axes: Axes, sums: Sums) -> pd.DataFrame:
     """Each draw's changes for everybody, beside the parameter values drawn. A list shows its first value."""
     inputs, rows = study.inputs, []
-    overall = {f"{name}_change": at for at, (name, condition) in enumerate(axes.measures) if condition == "all"}
+    overall = {
+        f"{name}_change": at for at, (name, condition) in enumerate(axes.measures) if condition == "all"
+    }
     for number, change in enumerate(sums.draws):
         drawn = {
             key: inputs.uncertain.distributions[key].at(value_at(inputs.values, key), score)
@@ -156,5 +168,9 @@ def _draws_table(study: Study, axes: Axes, sums: Sums) -> pd.DataFrame:
         }
         values = {key: float(np.ravel(next(leaves({key: value}, {}))[1])[0]) for key, value in drawn.items()}
         for scenario, name in enumerate(axes.scenarios):
-            rows.append({"scenario": name, "draw": number} | {column: change[scenario, 0, at] for column, at in overall.items()} | values)
+            rows.append(
+                {"scenario": name, "draw": number}
+                | {column: change[scenario, 0, at] for column, at in overall.items()}
+                | values
+            )
     return pd.DataFrame(rows)

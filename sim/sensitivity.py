@@ -20,13 +20,25 @@ from .tasks import do_part
 
 _EDGE = float(ndtri(0.975))
 _MOST_SAMPLES = 16_384
-COLUMNS = ["scenario", "parameter", "central", "at_low", "at_high", "first_order", "first_order_conf", "total", "total_conf"]
+COLUMNS = [
+    "scenario",
+    "parameter",
+    "central",
+    "at_low",
+    "at_high",
+    "first_order",
+    "first_order_conf",
+    "total",
+    "total_conf",
+]
 
 
 def check_sensitivity(study: Study, samples: int) -> None:
     import_extra("SALib", "sensitivity")
     if not 8 <= samples <= _MOST_SAMPLES or samples & (samples - 1):
-        raise InputError(f"--samples: {samples} is not possible. Choose a power of two from 8 to {_MOST_SAMPLES}.")
+        raise InputError(
+            f"--samples: {samples} is not possible. Choose a power of two from 8 to {_MOST_SAMPLES}."
+        )
     if not study.inputs.uncertain.distributions:
         raise InputError("No parameter has a `draw` distribution. Add one in the region, or drop a --set.")
 
@@ -42,7 +54,9 @@ def sensitivity_table(study: Study, samples: int, workers: int, progress: Progre
 
         def deaths_averted(scores: Floats, done: int, expected: int) -> Floats:
             outcomes = []
-            for outcome in pool.map(partial(_deaths_averted, study), (dict(zip(keys, row, strict=True)) for row in scores)):
+            for outcome in pool.map(
+                partial(_deaths_averted, study), (dict(zip(keys, row, strict=True)) for row in scores)
+            ):
                 outcomes.append(outcome)
                 progress(done + len(outcomes), expected)
             return np.array(outcomes)
@@ -56,7 +70,10 @@ def sensitivity_table(study: Study, samples: int, workers: int, progress: Progre
         indices = np.zeros((len(names), len(keys), 4))
         if matters.any():
             problem = {"num_vars": int(matters.sum()), "names": np.array(keys)[matters].tolist()}
-            problem |= {"groups": [f"factor {each}" for each in factor[matters]], "bounds": [[1e-6, 1 - 1e-6]] * matters.sum()}
+            problem |= {
+                "groups": [f"factor {each}" for each in factor[matters]],
+                "bounds": [[1e-6, 1 - 1e-6]] * matters.sum(),
+            }
             independent = _sobol_sample(problem, samples, study.settings.seed, matters)
             scores = np.array([[*uncertain.correlate(row).values()] for row in independent])
             outcomes = deaths_averted(scores, len(tornado), len(tornado) + len(scores))
@@ -98,5 +115,5 @@ def _sobol_sample(problem: dict, samples: int, seed: int, matters: np.ndarray) -
 
 def _deaths_averted(study: Study, scores: Mapping[str, float]) -> Floats:
     setup = set_up(study, scores=scores)
-    totals = do_part(study, setup, 0, 0, 1)
+    totals = do_part(study, setup, 0, 0, 1, halves=1)
     return (totals.baseline - totals.policy)[:, 0, -1, measure_names(setup).index(DEATHS)]

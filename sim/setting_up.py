@@ -9,19 +9,19 @@ from ..agents.arrays import Floats, Ints
 from ..agents.census import Census, Schedule, age_band, make_schedule
 from ..agents.population import Habits, Profiles
 from ..agents.prices import Market, Purchases, purchases_today, purchases_under
-from ..agents.risk import Curves
+from ..agents.risk import Curves, Rates
 from ..agents.rules import Rules, rules_today, rules_under, turning_years
 from ..calibration.exposure import make_exposure
 from ..calibration.market import basket_market, single_price_market
 from ..calibration.pipeline import Calibration, TrueDrinking, calibrate
 from ..calibration.profiles import make_census, make_habits, make_profiles, wealth_shares
 from ..calibration.raking import effective_sample_size
-from ..calibration.rates import Rates, baseline_rates
+from ..calibration.rates import baseline_rates
 from ..scenarios.conditions import Condition
 from ..scenarios.groups import ADULT_AGE, OLDEST_AGE
 from ..scenarios.policy import HarmElasticity, Policy
 from ..scenarios.region import Region
-from .kernel import Course
+from .kernel.layout import Course
 from .luck import decision_codes, parameter_score, survey_generator
 from .study import Study
 
@@ -81,7 +81,9 @@ class Setup:
 def draw_scores(study: Study, draw: int) -> dict[str, float]:
     """The standard normal score of each uncertain parameter in one parameter draw."""
     uncertain = study.inputs.uncertain
-    return uncertain.correlate(np.array([parameter_score(study.settings.seed, draw, key) for key in uncertain.distributions]))
+    return uncertain.correlate(
+        np.array([parameter_score(study.settings.seed, draw, key) for key in uncertain.distributions])
+    )
 
 
 def calibration_of(study: Study, region: Region, draw: int | None = None) -> Calibration:
@@ -90,7 +92,13 @@ def calibration_of(study: Study, region: Region, draw: int | None = None) -> Cal
     return calibrate(study.survey, region, study.inputs.tables, _true_drinking(study, random), random)
 
 
-def set_up(study: Study, draw: int | None = None, scores: Mapping[str, float] | None = None, *, every_year: bool = False) -> Setup:
+def set_up(
+    study: Study,
+    draw: int | None = None,
+    scores: Mapping[str, float] | None = None,
+    *,
+    every_year: bool = False,
+) -> Setup:
     """At the central values, or at a parameter draw, or with some parameters at chosen scores.
 
     `every_year` makes each year a period of its own, for a caller that will change behaviour yearly.
@@ -98,7 +106,10 @@ def set_up(study: Study, draw: int | None = None, scores: Mapping[str, float] | 
     settings, tables = study.settings, study.inputs.tables
     region, policies = study.inputs.at((scores or {}) if draw is None else draw_scores(study, draw))
     calibration, by_age = calibration_of(study, region, draw), not region.assumptions.life_course
-    profiles, shares = make_profiles(calibration.records, region.drinking, by_age), wealth_shares(calibration.records, by_age)
+    profiles, shares = (
+        make_profiles(calibration.records, region.drinking, by_age),
+        wealth_shares(calibration.records, by_age),
+    )
     adults = calibration.people[:, None] * shares * (_AGES >= ADULT_AGE)
     census = make_census(calibration.people, shares, tables.death_probability, settings.years)
     exposure = make_exposure(profiles)
@@ -137,7 +148,9 @@ def _true_drinking(study: Study, random: np.random.Generator | None) -> TrueDrin
     return prevalence, grams_per_day, shape
 
 
-def _worlds(study: Study, region: Region, policies: tuple[Policy, ...], recorded: Floats) -> tuple[World, ...]:
+def _worlds(
+    study: Study, region: Region, policies: tuple[Policy, ...], recorded: Floats
+) -> tuple[World, ...]:
     tables, own_prices = study.inputs.tables, not region.assumptions.price
     baselines: dict[bool, World] = {}
     for uses_basket in sorted({policy.uses_basket for policy in policies}):
@@ -150,7 +163,9 @@ def _worlds(study: Study, region: Region, policies: tuple[Policy, ...], recorded
         today = baselines[policy.uses_basket]
         purchases = today.purchases
         if policy.changes_prices:
-            elasticities = np.array(policy.price.elasticity)[..., None, None] * np.eye(len(today.market.products))
+            elasticities = np.array(policy.price.elasticity)[..., None, None] * np.eye(
+                len(today.market.products)
+            )
             if policy.uses_basket:
                 elasticities = study.matrices.get(policy.price.matrix, elasticities)
             purchases = purchases_under(policy, today.market, elasticities, own_prices)
@@ -161,11 +176,15 @@ def _worlds(study: Study, region: Region, policies: tuple[Policy, ...], recorded
 
 def _course(study: Study, region: Region, conditions: dict[str, Condition], death_curve: Ints) -> Course:
     listed, band = [*conditions.values()], age_band(_AGES)
-    of_curves = listed + [each for each, curve in zip(listed, death_curve, strict=True) if curve >= len(listed)]
+    of_curves = listed + [
+        each for each, curve in zip(listed, death_curve, strict=True) if curve >= len(listed)
+    ]
     lag = np.array([condition.lag(study.settings.years) for condition in of_curves], np.float32)
     utility = np.array(region.qalys.utility)[band] if region.qalys else np.zeros(len(band))
     with_case = [
-        np.minimum(np.array(each.utility)[band], utility) if each.utility else utility * (1 - each.disability_weight)
+        np.minimum(np.array(each.utility)[band], utility)
+        if each.utility
+        else utility * (1 - each.disability_weight)
         for each in listed
     ]
     return Course(

@@ -40,7 +40,10 @@ def first_years(setup: Setup, seed: int) -> dict[int, FirstYear]:
     """By the position of each policy's world."""
     setup, stream = replace(setup, agents=min(setup.agents, MOST_PEOPLE)), stream_of_people(seed, 0)
     parts: dict[int, list[tuple[Floats, ...]]] = {index: [] for index in setup.policies}
-    indices, pieces = sorted(parts, key=lambda index: setup.worlds[index].rules.first_year), pieces_of(setup, stream)
+    indices, pieces = (
+        sorted(parts, key=lambda index: setup.worlds[index].rules.first_year),
+        pieces_of(setup, stream),
+    )
     room = Room()
     for first in range(0, len(indices), 8):
         batch = indices[first : first + 8]
@@ -52,7 +55,10 @@ def first_years(setup: Setup, seed: int) -> dict[int, FirstYear]:
                     lives.live(year)
                 lived = setup.worlds[index].rules.first_year
                 parts[index].append(_snapshot(lives, index))
-    return {index: FirstYear(*(np.concatenate(each, axis=-1) for each in zip(*chunks, strict=True))) for index, chunks in parts.items()}
+    return {
+        index: FirstYear(*(np.concatenate(each, axis=-1) for each in zip(*chunks, strict=True)))
+        for index, chunks in parts.items()
+    }
 
 
 def spread_table(setup: Setup, years: dict[int, FirstYear], axes: Axes, sums: Sums) -> pd.DataFrame:
@@ -73,7 +79,10 @@ def spread_table(setup: Setup, years: dict[int, FirstYear], axes: Axes, sums: Su
         rows += [(name, statistic, np.nan, float(value) + 0.0) for statistic, value in shares.items()]
         for statistic, values in changes.items() if drinkers.any() else ():
             at = np.percentile(values, _PERCENTILES, weights=drinkers, method="inverted_cdf")
-            rows += [(name, statistic, percentile, value + 0.0) for percentile, value in zip(_PERCENTILES, at, strict=True)]
+            rows += [
+                (name, statistic, percentile, value + 0.0)
+                for percentile, value in zip(_PERCENTILES, at, strict=True)
+            ]
     return pd.DataFrame(rows, columns=["scenario", "statistic", "percentile", "value"])
 
 
@@ -85,13 +94,22 @@ def products_table(setup: Setup, years: dict[int, FirstYear], axes: Axes, sums: 
         if not (world.policy and world.policy.uses_basket):
             continue
         sides = []
-        for side, behaviour, totals in ((setup.worlds[world.baseline], year.baseline, sums.baseline), (world, year.policy, sums.policy)):
-            whole = [totals[scenario, 0, -1, axes.measures.index((name, "all"))] for name in ("recorded_drinks", "spend", "excise")]
+        for side, behaviour, totals in (
+            (setup.worlds[world.baseline], year.baseline, sums.baseline),
+            (world, year.policy, sums.policy),
+        ):
+            whole = [
+                totals[scenario, 0, -1, axes.measures.index((name, "all"))]
+                for name in ("recorded_drinks", "spend", "excise")
+            ]
             drinks, spend, excise = _product_shares(side, behaviour, year) * np.array(whole)[:, None]
             sides.append([drinks, spend, spend * vat_share, excise, spend * (1 - vat_share) - excise])
         for measure, baseline, policy in zip(_PRODUCT_MEASURES, *sides, strict=True):
             products = ((channel, beverage) for channel in CHANNELS for beverage in world.market.beverages)
-            rows += [(axes.scenarios[scenario], measure, *names, *pair) for names, *pair in zip(products, baseline, policy, strict=True)]
+            rows += [
+                (axes.scenarios[scenario], measure, *names, *pair)
+                for names, *pair in zip(products, baseline, policy, strict=True)
+            ]
     if not rows:
         return None
     table = pd.DataFrame(rows, columns=["scenario", "measure", "channel", "beverage", "baseline", "policy"])
@@ -116,9 +134,17 @@ def _product_shares(world: World, behaviour: Floats, year: FirstYear) -> Floats:
     purchases = np.array([world.purchases.drinks, world.purchases.spend, world.purchases.excise])
     by_shopper = purchases.reshape(3, -1, len(CHANNELS), len(world.market.beverages))
     groups, quintiles = purchases.shape[1:3]
-    shopper = np.ravel_multi_index(tuple(year.shopper.astype(int)), (groups, quintiles, by_shopper.shape[1] // groups // quintiles))
+    shopper = np.ravel_multi_index(
+        tuple(year.shopper.astype(int)), (groups, quintiles, by_shopper.shape[1] // groups // quintiles)
+    )
     onsite = behaviour[response.ONSITE]
     by_channel = (onsite, behaviour[response.DRINKS] - behaviour[response.HOMEBREW] - onsite)
-    bought = np.column_stack([np.bincount(shopper, year.weight * each, by_shopper.shape[1]) for each in by_channel])
-    sold = (by_shopper * ratio(bought, by_shopper[0].sum(axis=-1))[..., None]).sum(axis=1).reshape(3, -1)
+    bought = np.column_stack(
+        [np.bincount(shopper, year.weight * each, by_shopper.shape[1]) for each in by_channel]
+    )
+    sold = (
+        (by_shopper * ratio(bought.astype(float), by_shopper[0].sum(axis=-1))[..., None])
+        .sum(axis=1)
+        .reshape(3, -1)
+    )
     return ratio(sold, sold.sum(axis=1, keepdims=True))

@@ -26,7 +26,9 @@ class SteppedPopulation:
     def __init__(self, study: Study, setup: Setup) -> None:
         stream = stream_of_people(study.settings.seed, 0)
         self.setup, self.year = setup, 0
-        self.lives = begin_lives(setup, stream, pieces_of(setup, stream), [BASELINE, POLICY], keep_events=True)
+        self.lives = begin_lives(
+            setup, stream, pieces_of(setup, stream), [BASELINE, POLICY], keep_events=True
+        )
         self.grouping = Grouping.of(study.settings.by)
         self.totals = self.lives.new_totals(2 * len(self.grouping.labels), setup.years)
         self._slots = self.grouping.slots(self.lives.people.blocks, setup.census.start_age)
@@ -35,7 +37,9 @@ class SteppedPopulation:
         self._causes = [*setup.conditions, "other"]
         codes = group_codes(self.lives.block_of, setup.census.start_age)
         self.traits = {by: np.array(NAMES[by])[codes[by]] for by in ("sex", "wealth", "drinker")}
-        self.traits["venue"] = np.array(study.inputs.tables.venues.names)[self.lives.people.venue[self.lives.places]]
+        self.traits["venue"] = np.array(study.inputs.tables.venues.names)[
+            self.lives.people.venue[self.lives.places]
+        ]
 
     def live(self, year: int) -> Floats:
         """Draw a year's events. Returns its raw totals [slot, world, row]."""
@@ -55,14 +59,23 @@ class SteppedPopulation:
 
     def set_drinks(self, people: Ints, drinks_per_week: Floats) -> None:
         """Change this year's drinking under the policy. The mix of drinks stays, and the peak follows."""
-        places, periods = self.lives.places[people], self.setup.schedule.period[self._cohort[people], self.year]
+        places, periods = (
+            self.lives.places[people],
+            self.setup.schedule.period[self._cohort[people], self.year],
+        )
         usual, proposed = self.lives.state.behaviour[:, periods, :, places].transpose(1, 2, 0)
         before = np.where(proposed[response.DRINKS] > 0, proposed, usual)
         offset = self.lives.people.usual[periods, population.PEAK_OFFSET, places]
         after = proposed.copy()
-        after[: response.EXCISE + 1] = before[: response.EXCISE + 1] * (drinks_per_week / before[response.DRINKS])
-        after[response.PEAK] = peak_after(before[response.PEAK], before[response.DRINKS], drinks_per_week, offset)
-        after[response.FORMER] = is_former_drinker(usual[response.FORMER], usual[response.DRINKS], drinks_per_week)
+        after[: response.EXCISE + 1] = before[: response.EXCISE + 1] * (
+            drinks_per_week / before[response.DRINKS]
+        )
+        after[response.PEAK] = peak_after(
+            before[response.PEAK], before[response.DRINKS], drinks_per_week, offset
+        )
+        after[response.FORMER] = is_former_drinker(
+            usual[response.FORMER], usual[response.DRINKS], drinks_per_week
+        )
         self.lives.state.behaviour[POLICY, periods, :, places] = after.T
         self.lives.reassess(POLICY)
 
@@ -76,9 +89,9 @@ class SteppedPopulation:
         world, place, cohort = int(under_policy), self.lives.places[person], self._cohort[person]
         cause, is_adult = self._cause[world, person], self.setup.schedule.entry_year[cohort] <= self.year
         drinking = self.lives.state.behaviour[world, self.setup.schedule.period[cohort, self.year], :, place]
-        drinks, homebrew, peak, spend = drinking[[response.DRINKS, response.HOMEBREW, response.PEAK, response.SPEND]] * (
-            is_adult and cause == _NOBODY
-        )
+        drinks, homebrew, peak, spend = drinking[
+            [response.DRINKS, response.HOMEBREW, response.PEAK, response.SPEND]
+        ] * (is_adult and cause == _NOBODY)
         cases = self.lives.state.cases[world, :-1, place] * self.setup.course.sampled
         return Life(
             alive=bool(cause == _NOBODY),

@@ -66,13 +66,25 @@ def study_of_run(folder: Path, scenario: str) -> Study:
     if scenario not in written:
         raise InputError(f"{folder}: it has no scenario {quoted(scenario)}. {nearest(scenario, written)}")
     # The scenarios as written already have the overrides of their levers in them.
-    overrides = {key: value for key, value in record["settings"].get("set", {}).items() if not is_policy_key(key)}
-    study = read_study(checked_settings(**record["settings"] | {"scenarios": written[scenario], "set": overrides}))
-    values = {row["key"]: row["value"] for row in parameter_rows(study.inputs, with_stand_in=False) if not is_policy_key(row["key"])}
+    overrides = {
+        key: value for key, value in record["settings"].get("set", {}).items() if not is_policy_key(key)
+    }
+    study = read_study(
+        checked_settings(**record["settings"] | {"scenarios": written[scenario], "set": overrides})
+    )
+    values = {
+        row["key"]: row["value"]
+        for row in parameter_rows(study.inputs, with_stand_in=False)
+        if not is_policy_key(row["key"])
+    }
     changed = [name for name, digest in study.digests.items() if record["input_digests"].get(name) != digest]
-    changed += [row["key"] for row in record["parameters"] if values.get(row["key"], row["value"]) != row["value"]]
+    changed += [
+        row["key"] for row in record["parameters"] if values.get(row["key"], row["value"]) != row["value"]
+    ]
     if changed:
-        raise InputError(f"{folder}: {changed[0]} has changed since this run, so its people differ. Run it again.")
+        raise InputError(
+            f"{folder}: {changed[0]} has changed since this run, so its people differ. Run it again."
+        )
     return study
 
 
@@ -80,13 +92,17 @@ def find_story(study: Study, person: int | None, where: Mapping[str, str], worke
     """Without a `person`, pick one of the most changed among those who match `where`."""
     setup = shared_setup(study)
     if study.settings.method != "sampled" or len(setup.policies) != 1:
-        raise InputError("A story takes one scenario and the sampled method, in which events happen or do not.")
+        raise InputError(
+            "A story takes one scenario and the sampled method, in which events happen or do not."
+        )
     if person is not None and not 0 <= person < setup.agents:
         raise InputError(f"--person: {person} is not an id in this run. Choose 0 to {setup.agents - 1}.")
     pieces = pieces_of(setup, stream_of_people(study.settings.seed, 0))
     counts, picks, own_kind = np.zeros(len(KINDS), np.int64), [], None
     with ThreadPoolExecutor(workers) as pool:
-        for chunk_counts, pick, found in pool.map(partial(_search, study, setup, where, person), in_chunks(pieces, _CHUNK)):
+        for chunk_counts, pick, found in pool.map(
+            partial(_search, study, setup, where, person), in_chunks(pieces, _CHUNK)
+        ):
             counts, own_kind = counts + chunk_counts, found if own_kind is None else own_kind
             picks += pick
     if person is None and picks:
@@ -95,14 +111,24 @@ def find_story(study: Study, person: int | None, where: Mapping[str, str], worke
         raise InputError("--where: no such person matches it. Widen the filter, or raise --agents.")
     baseline, policy = two_lives(study, setup, person)
     labels = {name: condition.label for name, condition in setup.conditions.items()}
-    return Story(person, KINDS[own_kind], baseline, policy, dict(zip(KINDS, counts.tolist(), strict=True)), dict(where), labels)
+    return Story(
+        person,
+        KINDS[own_kind],
+        baseline,
+        policy,
+        dict(zip(KINDS, counts.tolist(), strict=True)),
+        dict(where),
+        labels,
+    )
 
 
 def two_lives(study: Study, setup: Setup, person: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A person's rows without the policy and with it."""
     pieces = pieces_of(setup, stream_of_people(study.settings.seed, 0))
     rows = person_rows(study, setup, piece_of_one(pieces, person), [0, 1])
-    return rows.loc[rows["is_baseline"]].reset_index(drop=True), rows.loc[~rows["is_baseline"]].reset_index(drop=True)
+    return rows.loc[rows["is_baseline"]].reset_index(drop=True), rows.loc[~rows["is_baseline"]].reset_index(
+        drop=True
+    )
 
 
 def _search(
@@ -115,11 +141,17 @@ def _search(
         matches &= codes[by] == NAMES[by].index(group)
     if not matches.any():
         return np.zeros(len(KINDS), np.int64), [], None
-    kinds, ids, keys = (each[matches] for each in (_kinds(lives), lives.ids[lives.places], lives.keys[lives.places]))
+    kinds, ids, keys = (
+        each[matches] for each in (_kinds(lives), lives.ids[lives.places], lives.keys[lives.places])
+    )
     # A key is a hash, so the lowest one is a fair pick from its kind.
     best = np.argmin((kinds << 32) + keys)
     own = kinds[ids == person]
-    return np.bincount(kinds, minlength=len(KINDS)), [(int(kinds[best]), int(keys[best]), int(ids[best]))], int(own[0]) if len(own) else None
+    return (
+        np.bincount(kinds, minlength=len(KINDS)),
+        [(int(kinds[best]), int(keys[best]), int(ids[best]))],
+        int(own[0]) if len(own) else None,
+    )
 
 
 def _kinds(lives: Lives) -> Ints:
@@ -128,12 +160,20 @@ def _kinds(lives: Lives) -> Ints:
     in_both = (lives.block_of[:, KIND] != DRY) | state.touches_abstainers
     places, cohort = lives.places[in_both], lives.block_of[in_both, COHORT]
     died_in, illnesses = state.died_in[:, places], state.illnesses[:, places]
-    first, last = (schedule.period[cohort, year] for year in (schedule.entry_year[cohort], np.minimum(died_in[0], years - 1).astype(int)))
+    first, last = (
+        schedule.period[cohort, year]
+        for year in (schedule.entry_year[cohort], np.minimum(died_in[0], years - 1).astype(int))
+    )
     drinks_differently = np.zeros(len(places), bool)
     for period, field in np.ndindex(state.behaviour.shape[1], 2):
         today, under_policy = state.behaviour[:, period, (response.DRINKS, response.SPEND)[field], places]
         drinks_differently |= (first <= period) & (period <= last) & (today != under_policy)
     kinds = np.full(len(in_both), len(KINDS) - 1)
-    changes = [died_in[1] > died_in[0], died_in[1] < died_in[0], illnesses[0] != illnesses[1], drinks_differently]
+    changes = [
+        died_in[1] > died_in[0],
+        died_in[1] < died_in[0],
+        illnesses[0] != illnesses[1],
+        drinks_differently,
+    ]
     kinds[in_both] = np.select(changes, range(len(changes)), len(changes))
     return kinds

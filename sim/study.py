@@ -56,10 +56,14 @@ def read_study(settings: Settings) -> Study:
 
 def as_json(value: Any) -> Any:
     """Plain JSON values. A TOML time becomes text that reads as the same time."""
-    return json.loads(json.dumps(value, default=lambda each: each.tolist() if hasattr(each, "tolist") else str(each)))
+    return json.loads(
+        json.dumps(value, default=lambda each: each.tolist() if hasattr(each, "tolist") else str(each))
+    )
 
 
-def _digests(inputs: Inputs, survey: Survey, posterior: Posterior | None, matrices: dict[str, Floats]) -> dict[str, str]:
+def _digests(
+    inputs: Inputs, survey: Survey, posterior: Posterior | None, matrices: dict[str, Floats]
+) -> dict[str, str]:
     """Of the values as read, so that saving a file in another form changes nothing."""
     tables = inputs.tables
     arrays: dict[str, list[Any]] = {
@@ -75,7 +79,10 @@ def _digests(inputs: Inputs, survey: Survey, posterior: Posterior | None, matric
     if posterior:
         arrays["posterior"] = [posterior.prevalence, posterior.mean_grams_per_day, posterior.shape]
     arrays |= {f"matrix {name}": [matrix] for name, matrix in matrices.items()}
-    return {name: _digest(b"".join(np.ascontiguousarray(each).tobytes() for each in parts)) for name, parts in arrays.items()}
+    return {
+        name: _digest(b"".join(np.ascontiguousarray(each).tobytes() for each in parts))
+        for name, parts in arrays.items()
+    }
 
 
 def _digest(data: bytes) -> str:

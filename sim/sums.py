@@ -83,7 +83,12 @@ class Sums:
 
     def noise_sd(self, name: str) -> Floats:
         """Simulation noise in the whole run's change or, with draws, in one draw's."""
-        return np.sqrt(self.arrays[name] * (self.rounds if self.plan.has_draws else 1)) / self.replications
+        if not self.plan.has_draws:
+            return np.sqrt(self.arrays[name]) / self.replications
+        return (
+            np.sqrt(self.arrays[name] / self.plan.with_contrasts(self.rounds))
+            / self.plan.replications_per_round
+        )
 
     def saved(self) -> dict[str, Floats]:
         kept = {"tasks": self.tasks, "draws": self.draws, "draws_so_far": self.draws_so_far}
@@ -91,4 +96,8 @@ class Sums:
 
     def restore(self, saved: Mapping[str, Floats]) -> None:
         self.arrays = {name: saved[name] for name in (*_ARRAYS, "noise_so_far")}
-        self.tasks, self.draws, self.draws_so_far = int(saved["tasks"]), [*saved["draws"]], [*saved["draws_so_far"]]
+        self.tasks, self.draws, self.draws_so_far = (
+            int(saved["tasks"]),
+            [*saved["draws"]],
+            [*saved["draws_so_far"]],
+        )

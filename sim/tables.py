@@ -40,7 +40,9 @@ class Axes:
         return pd.DataFrame(labels | values | ({"year": np.array(self.years)[year[0]]} if year else {}))
 
 
-def change_tables(axes: Axes, baseline: Floats, policy: Floats, se: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
+def change_tables(
+    axes: Axes, baseline: Floats, policy: Floats, se: Floats
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The whole run's table, and the yearly one."""
     columns = {"baseline": baseline, "policy": policy, "change": policy - baseline, "se": se}
     whole, yearly = ({name: each[:, :, years] for name, each in columns.items()} for years in (-1, slice(-1)))

@@ -12,7 +12,7 @@ from ..agents.lanes import Room
 from ..scenarios.settings import Settings
 from .cohort import cohort_totals
 from .grouping import Grouping
-from .kernel import Words
+from .kernel.layout import Words
 from .lives import begin_lives, pieces_of, row_count
 from .luck import stream_of_people
 from .measures import Tally, tally
@@ -21,6 +21,8 @@ from .study import Study
 
 CONTRASTS = 32
 """A run's people are cut into at least this many sets, each of which adds one contrast to the variance."""
+_DRAWS_WITH_CONTRASTS = 100
+"""Later draws add little to the estimate of a draw's noise, and are quicker without a contrast."""
 _WORLDS_AT_ONCE = 8
 _THIS_THREAD = threading.local()
 _CHUNK_BYTES = 28_000_000
@@ -47,20 +49,29 @@ class Plan:
     def tasks_per_round(self) -> int:
         return self.replications_per_round * self.parts
 
+    def with_contrasts(self, rounds: int) -> int:
+        """How many of the first so many rounds have a contrast."""
+        return min(rounds, _DRAWS_WITH_CONTRASTS) if self.has_draws else rounds
+
 
 def do_task(study: Study, number: int) -> Tally:
     """Tasks count through the parts of a replication, then through replications and draws."""
     plan = Plan.of(study.settings)
-    setup = shared_setup(study, number // plan.tasks_per_round if plan.has_draws else None)
-    return do_part(study, setup, *divmod(number, plan.parts), plan.parts)
+    count = number // plan.tasks_per_round
+    setup, has_contrast = (
+        shared_setup(study, count if plan.has_draws else None),
+        plan.with_contrasts(count + 1) > count,
+    )
+    result = do_part(study, setup, *divmod(number, plan.parts), plan.parts, halves=1 + has_contrast)
+    return result if has_contrast else result._replace(contrast=np.zeros_like(result.contrast))
 
 
-def do_part(study: Study, setup: Setup, replication: int, part: int, parts: int) -> Tally:
+def do_part(study: Study, setup: Setup, replication: int, part: int, parts: int, halves: int) -> Tally:
     grouping = Grouping.of(study.settings.by)
     if study.settings.method == "cohort":
         return tally(setup, grouping, cohort_totals(setup, study.inputs.tables, grouping))
     stream = stream_of_people(study.settings.seed, replication)
-    pieces = pieces_of(setup, stream)
+    pieces = pieces_of(setup, stream, halves)
     return _simulate(setup, grouping, stream, pieces[pieces[:, STRATUM] % parts == part])
 
 
@@ -78,7 +89,9 @@ def _simulate(setup: Setup, grouping: Grouping, stream: Words, pieces: Ints) -> 
 
 
 def thread_room() -> Room:
-    return _THIS_THREAD.__dict__.setdefault("room", Room())
+    if not hasattr(_THIS_THREAD, "room"):
+        _THIS_THREAD.room = Room()
+    return _THIS_THREAD.room
 
 
 def chunk_size(setup: Setup, worlds: int) -> int:

@@ -46,15 +46,21 @@ class Row:
         """An explanation covers a miss only up to the size that it was written for."""
         if abs(self.difference) <= self.tolerance:
             return "ok"
-        return "explained miss" if self.explanation and abs(self.difference) <= self.explained_up_to else "MISS"
+        return (
+            "explained miss" if self.explanation and abs(self.difference) <= self.explained_up_to else "MISS"
+        )
 
 
-def validate(overrides: dict[str, Any], survey: list[Path], workers: int | None, progress: Progress) -> tuple[list[Row], dict[str, str], list[str]]:
+def validate(
+    overrides: dict[str, Any], survey: list[Path], workers: int | None, progress: Progress
+) -> tuple[list[Row], dict[str, str], list[str]]:
     """The rows, the explanations by name, and the notes on what the runs rest on."""
     published = read_toml(PUBLISHED)
     runs: dict[str, tuple[Study, Results]] = {}
     for name, settings in published["runs"].items():
-        study = read_study(checked_settings(**settings, assumptions="published", set=overrides, survey=survey))
+        study = read_study(
+            checked_settings(**settings, assumptions="published", set=overrides, survey=survey)
+        )
         runs[name] = study, run_study(study, Job(workers))
         progress(len(runs), len(published["runs"]))
     rows = [
@@ -93,13 +99,24 @@ def _ours(figure: Figure, study: Study, results: Results) -> float:
     table = table.loc[table["scenario"] == figure.get("scenario", table["scenario"].iloc[0])]
 
     def total(measure: str, condition: str, groups: str, column: str) -> float:
-        chosen = (table["measure"] == measure) & (table["condition"] == condition) & table["group"].isin(groups.split(" + "))
-        assert chosen.sum() == len(groups.split(" + ")), f"{figure['label']} names a row that the results lack"
+        chosen = (
+            (table["measure"] == measure)
+            & (table["condition"] == condition)
+            & table["group"].isin(groups.split(" + "))
+        )
+        assert chosen.sum() == len(groups.split(" + ")), (
+            f"{figure['label']} names a row that the results lack"
+        )
         return float(table.loc[chosen, column].sum())
 
     value = total(figure["measure"], figure["condition"], figure["group"], figure["column"]) * figure["scale"]
     if "per" in figure:
-        value /= total(figure["per"].format(**figure), "all", figure.get("over", figure["group"]), figure.get("per_column", "baseline"))
+        value /= total(
+            figure["per"].format(**figure),
+            "all",
+            figure.get("over", figure["group"]),
+            figure.get("per_column", "baseline"),
+        )
     if "held_for_years" in figure:
         discount = study.inputs.region.discounting.costs * (figure["measure"] == "hospital_cost")
         value *= float(((1 + discount) ** -np.arange(figure["held_for_years"], dtype=float)).sum())
@@ -112,7 +129,10 @@ def _of_survey(figure: Figure, study: Study, calibration: Calibration) -> float:
     records = calibration.steps.get(figure["step"], calibration.records)
     if figure["group"] in SEXES:
         records = records.where(records.sex == SEXES.index(figure["group"]))
-    litres, drinkers = records.drinks_per_week * drinking.litres_per_weekly_drink, records.total(records.drinks)
+    litres, drinkers = (
+        records.drinks_per_week * drinking.litres_per_weekly_drink,
+        records.total(records.drinks),
+    )
     match figure["measure"]:
         case "coverage":
             return calibration.coverage
@@ -127,4 +147,6 @@ def _of_survey(figure: Figure, study: Study, calibration: Calibration) -> float:
         case "drinkers":
             return drinkers / records.weight.sum()
         case group:
-            return records.total(records.group(drinking) == DRINKER_GROUPS.index(group)) / records.weight.sum()
+            return (
+                records.total(records.group(drinking) == DRINKER_GROUPS.index(group)) / records.weight.sum()
+            )

@@ -59,7 +59,9 @@ def _cluster(study: Study, address: str) -> Iterator[Workers]:
         shared = client.submit(_unpack, pickle.dumps(study), code_fingerprint())
         pool = client.get_executor(pure=False)
         try:
-            yield Workers(lambda number: pool.submit(do_task, shared, number), lambda: sum(client.nthreads().values()))
+            yield Workers(
+                lambda number: pool.submit(do_task, shared, number), lambda: sum(client.nthreads().values())
+            )
         except (OSError, distributed.KilledWorker, distributed.CancelledError) as error:
             raise InputError(
                 f"scheduler: the cluster at {address!r} was lost ({type(error).__name__}). Restart it and add --resume."
@@ -70,5 +72,7 @@ def _cluster(study: Study, address: str) -> Iterator[Workers]:
 
 def _unpack(study: bytes, code: str) -> Study:
     if code != code_fingerprint():
-        raise InputError("scheduler: a worker has another version of Lastround. Install the same one everywhere.")
+        raise InputError(
+            "scheduler: a worker has another version of Lastround. Install the same one everywhere."
+        )
     return pickle.loads(study)

@@ -19,7 +19,8 @@ def calibrate(
     posterior: options.Posterior = None,
     assignments: options.Set = None,
     export_survey: Annotated[
-        Path | None, Option(metavar="FILE", help="Only write the survey in the tidy layout: CSV, Excel or Parquet.")
+        Path | None,
+        Option(metavar="FILE", help="Only write the survey in the tidy layout: CSV, Excel or Parquet."),
     ] = None,
     out: Annotated[Path, Option(help="The folder for the diagnostic page.")] = Path("calibration-report"),
 ) -> None:
@@ -33,14 +34,22 @@ def calibrate(
     from ..sim.study import read_study
     from . import diagnostics, terminal, words
 
-    chosen = {key: value for key, value in {"weighting.method": weighting, "weighting.trim": trim}.items() if value is not None}
+    chosen = {
+        key: value
+        for key, value in {"weighting.method": weighting, "weighting.trim": trim}.items()
+        if value is not None
+    }
     given = {"region": region, "assumptions": assumptions, "survey": survey, "posterior": posterior}
     study = read_study(checked_settings(**given, set=options.overrides(assignments) | chosen))
     if export_survey:
         if export_survey.resolve() in [path.resolve() for path in survey or []]:
-            raise InputError(f"--export-survey: {export_survey} is the survey being read. Choose another name.")
+            raise InputError(
+                f"--export-survey: {export_survey} is the survey being read. Choose another name."
+            )
         write_survey(study.survey, export_survey)
-        terminal.say(f"Wrote {len(study.survey.answers):,} respondents to {export_survey}: {study.survey.label}")
+        terminal.say(
+            f"Wrote {len(study.survey.answers):,} respondents to {export_survey}: {study.survey.label}"
+        )
         return
     # The counts come first, because they help most when calibration then fails.
     terminal.show_table(*diagnostics.counts_table(study.survey))
@@ -49,5 +58,9 @@ def calibrate(
     terminal.show_table(*diagnostics.steps_table(calibration, study.inputs.region), text_columns=2)
     terminal.show_table(*diagnostics.weights_table(calibration))
     with staged(out) as scratch:
-        diagnostics.write_diagnostics(scratch / _PAGE, study.survey, calibration, study.inputs.region, survey_notes(study))
-    terminal.say(f"Coverage of sales before uplift: {words.percent(100 * calibration.coverage)}. Open {out / _PAGE}")
+        diagnostics.write_diagnostics(
+            scratch / _PAGE, study.survey, calibration, study.inputs.region, survey_notes(study)
+        )
+    terminal.say(
+        f"Coverage of sales before uplift: {words.percent(100 * calibration.coverage)}. Open {out / _PAGE}"
+    )

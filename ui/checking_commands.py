@@ -21,7 +21,9 @@ def validate(
     from .words import number
 
     with progress_bar("Running the published cases") as progress:
-        rows, explanations, notes = validation.validate(options.overrides(assignments), survey or [], workers, progress)
+        rows, explanations, notes = validation.validate(
+            options.overrides(assignments), survey or [], workers, progress
+        )
     header = ["Figure", "Status", "Verdict", "Published", "Ours", "Difference", "Tolerance"]
     for section, own in groupby(rows, lambda row: row.section):
         say(f"### {section}\n" if markdown else section)
@@ -32,7 +34,9 @@ def validate(
                 f"miss: {row.explanation}" if row.verdict == "explained miss" else row.verdict,
                 number(row.published, 5 if row.status == "cross-check" else 7),
                 number(row.ours, 4),
-                f"{round(row.difference, 1) + 0.0:+.1f}%" if row.in_percent else f"{round(row.difference, 2) + 0.0:+.2f}",
+                f"{round(row.difference, 1) + 0.0:+.1f}%"
+                if row.in_percent
+                else f"{round(row.difference, 2) + 0.0:+.2f}",
                 f"{row.tolerance:g}{'%' * row.in_percent}",
             ]
             for row in own
@@ -42,7 +46,8 @@ def validate(
     say("### The misses\n" if markdown else "The misses")
     for name in dict.fromkeys(row.explanation for row in rows if row.verdict == "explained miss"):
         say(f"- {name}: {explanations[name]}")
-    say("", f"{verdicts['ok']} within tolerance, {verdicts['explained miss']} explained misses, {verdicts['MISS']} unexplained.")
+    within, explained = verdicts["ok"], verdicts["explained miss"]
+    say("", f"{within} within tolerance, {explained} explained misses, {verdicts['MISS']} unexplained.")
     if not markdown:
         show_notes(notes)
     if verdicts["MISS"]:
@@ -52,7 +57,9 @@ def validate(
 def bridge(
     scenario: options.Scenario,
     region: options.Region = "western-cape",
-    agents: Annotated[int | None, typer.Option(help="Default: a million, and everybody in the last step.")] = None,
+    agents: Annotated[
+        int | None, typer.Option(help="Default: a million, and everybody in the last step.")
+    ] = None,
     years: options.Years = 20,
     seed: options.Seed = 2018,
     assignments: options.Set = None,
@@ -65,7 +72,14 @@ def bridge(
     from .terminal import progress_bar, say, show_notes, show_table
     from .words import count, percent
 
-    given = {"scenarios": scenario, "region": region, "agents": agents, "years": years, "seed": seed, "survey": survey}
+    given = {
+        "scenarios": scenario,
+        "region": region,
+        "agents": agents,
+        "years": years,
+        "seed": seed,
+        "survey": survey,
+    }
     with progress_bar("Crossing the bridge") as progress:
         table, notes = walk.bridge(given | {"set": options.overrides(assignments)}, workers, progress)
     table = table.assign(moved=table["deaths_averted"].diff())
@@ -82,7 +96,16 @@ def bridge(
         ]
         for number, row in enumerate(table.to_dict("records"))
     ]
-    header = ["Step", "Switch", "Drinks", "Deaths averted", "Step's effect", "SE", "Case-years averted", "Poorest's share"]
+    header = [
+        "Step",
+        "Switch",
+        "Drinks",
+        "Deaths averted",
+        "Step's effect",
+        "SE",
+        "Case-years averted",
+        "Poorest's share",
+    ]
     show_table(header, cells, text_columns=2, markdown=markdown)
     if not markdown:
         switches = table.iloc[1:-1]

@@ -32,7 +32,8 @@ for _command in (
 
 @app.callback(invoke_without_command=True)
 def _lastround(
-    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
     """Simulate who gains and who pays when alcohol policy changes. Start with: lastround run"""
     if version:
@@ -66,7 +67,11 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _fail(message: str) -> int:
-    print("Error:", " ".join("".join(each if each.isprintable() else " " for each in message).split()), file=sys.stderr)
+    print(
+        "Error:",
+        " ".join("".join(each if each.isprintable() else " " for each in message).split()),
+        file=sys.stderr,
+    )
     return 2
 
 

@@ -53,18 +53,38 @@ def dots_chart(table: pd.DataFrame, chosen: int) -> Chart:
     world_labels = f"datum.value < {_ACROSS} ? 'Without the policy' : 'With the policy'"
     bare = {"grid": False, "ticks": False, "domain": False, "title": None, "labelFontSize": 14}
     colours, shapes = zip(*_STATES.values(), strict=True)
-    legend = alt.Legend(orient="bottom", title=None, labelLimit=300, labelFontSize=13)
+    legend = alt.Legend(orient="bottom", title=None, labelLimit=300, labelFontSize=13, symbolStrokeWidth=0)
     marked = alt.when(alt.datum.person == chosen).then(alt.value(3)).otherwise(alt.value(0))
-    chart = alt.Chart(table).mark_point(filled=True, opacity=1, stroke=VERMILION, cursor="pointer").encode(
-        x=alt.X("x:Q", scale=alt.Scale(domain=[-1, 2 * _ACROSS + _GAP], nice=False), axis=alt.Axis(values=middles, labelExpr=world_labels, orient="top", labelFontWeight="bold", **bare)),
-        y=alt.Y("y:Q", scale=alt.Scale(domain=[np.ceil(table["y"].max()) + 1, -1], nice=False), axis=alt.Axis(values=tops.tolist(), labelExpr=quintile_labels, **bare)),
-        color=alt.Color("state:N", scale=alt.Scale(domain=[*_STATES], range=colours), legend=legend),
-        shape=alt.Shape("state:N", scale=alt.Scale(domain=[*_STATES], range=shapes), legend=legend),
-        size=alt.Size("drinks:Q", scale=alt.Scale(domain=[0, 60], range=[55, 230], clamp=True), legend=None),
-        strokeWidth=marked,
-        tooltip=["person", "who", "state", alt.Tooltip("drinks:Q", title="drinks a week")],
+    chart = (
+        alt.Chart(table)
+        .mark_point(filled=True, opacity=1, stroke=VERMILION, cursor="pointer")
+        .encode(
+            x=alt.X(
+                "x:Q",
+                scale=alt.Scale(domain=[-1, 2 * _ACROSS + _GAP], nice=False),
+                axis=alt.Axis(
+                    values=middles, labelExpr=world_labels, orient="top", labelFontWeight="bold", **bare
+                ),
+            ),
+            y=alt.Y(
+                "y:Q",
+                scale=alt.Scale(domain=[np.ceil(table["y"].max()) + 1, -1], nice=False),
+                axis=alt.Axis(values=tops.tolist(), labelExpr=quintile_labels, **bare),
+            ),
+            color=alt.Color("state:N", scale=alt.Scale(domain=[*_STATES], range=colours), legend=legend),
+            shape=alt.Shape("state:N", scale=alt.Scale(domain=[*_STATES], range=shapes), legend=legend),
+            size=alt.Size(
+                "drinks:Q", scale=alt.Scale(domain=[0, 60], range=[55, 230], clamp=True), legend=None
+            ),
+            strokeWidth=marked,
+            tooltip=["person", "who", "state", alt.Tooltip("drinks:Q", title="drinks a week")],
+        )
     )
-    return chart.add_params(alt.selection_point("pick", fields=["person"])).properties(height=430).configure_view(stroke=None)
+    return (
+        chart.add_params(alt.selection_point("pick", fields=["person"]))
+        .properties(height=430)
+        .configure_view(stroke=None)
+    )
 
 
 def _state(life: Life, drinks_less: bool) -> str:

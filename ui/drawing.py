@@ -22,10 +22,22 @@ Chart = Any
 
 _CONFIG = {
     "view": {"stroke": None},
-    "axis": {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#e8e8e8", "labelLimit": 320},
+    "axis": {
+        "labelFontSize": 12,
+        "titleFontSize": 12,
+        "titleFontWeight": "normal",
+        "gridColor": "#e8e8e8",
+        "labelLimit": 320,
+    },
     "header": {"labelFontSize": 13, "labelFontWeight": "bold", "labelLimit": 170},
     "legend": {"labelFontSize": 12, "labelLimit": 260, "symbolOpacity": 1},
-    "title": {"fontSize": 15, "anchor": "start", "subtitleFontSize": 12, "subtitleColor": "#555555", "offset": 12},
+    "title": {
+        "fontSize": 15,
+        "anchor": "start",
+        "subtitleFontSize": 12,
+        "subtitleColor": "#555555",
+        "offset": 12,
+    },
 }
 
 

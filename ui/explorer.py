@@ -17,9 +17,9 @@ from ..sim.story import Story, find_story
 from ..sim.study import read_study
 from ..sim.tables import PER_PERSON_YEARS
 from . import story_text, words
-from .result_charts import by_wealth
 from .dots import dots_chart, dots_table
 from .drawing import VERMILION
+from .result_charts import by_wealth
 
 _DOTS, _FOR_TOTALS, _YEARS = 400, 20_000, 20
 _SECONDS_A_YEAR = 0.5
@@ -56,7 +56,9 @@ def page() -> None:
     view.step_to(state.years)
 
     st.header("The same people, with and without a policy")
-    st.subheader(f"End of {view.dots.year}" if view.years_done else f"Start of {view.dots.year}", anchor=False)
+    st.subheader(
+        f"End of {view.dots.year}" if view.years_done else f"Start of {view.dots.year}", anchor=False
+    )
     _show_people(view)
     _show_totals(view)
     _show_story(view)
@@ -77,13 +79,19 @@ def _controls() -> dict[str, Any]:
     over = state.years >= _YEARS
     step, play, reset = side.columns(3, gap="small")
     step.button("Step", on_click=_advance, disabled=over or state.playing)
-    play.button("Pause" if state.playing else "Play", on_click=lambda: state.update(playing=not state.playing), disabled=over)
+    play.button(
+        "Pause" if state.playing else "Play",
+        on_click=lambda: state.update(playing=not state.playing),
+        disabled=over,
+    )
     reset.button("Reset", on_click=lambda: state.update(years=0, playing=False))
 
     scenario: dict[str, Any] = {"name": "My policy", "homebrew": {"switching": switching}}
     scenario |= {"closing_time": {"at": closing}} if closing != _TODAY else {}
     scenario |= {"minimum_price": {"rand_per_drink": floor}} if floor else {}
-    side.download_button("Download this scenario", tomli_w.dumps(scenario), "my-policy.toml", "application/toml")
+    side.download_button(
+        "Download this scenario", tomli_w.dumps(scenario), "my-policy.toml", "application/toml"
+    )
     side.caption("Then run it on everybody: `lastround run my-policy.toml`")
     return scenario
 
@@ -102,7 +110,9 @@ def _show_people(view: _Class) -> None:
     table = dots_table(view.dots)
     st.session_state.setdefault("person", int(table.sort_values("change", kind="stable")["person"].iloc[0]))
     st.altair_chart(dots_chart(table, st.session_state.person), on_select=pick, key="dots", theme=None)
-    st.caption(f"Each dot is one person, in the same place on both sides. People appear at {ADULT_AGE}. Click one to read their story.")
+    st.caption(
+        f"Each dot is one person, in the same place on both sides, from age {ADULT_AGE}. Click one for their story."
+    )
 
 
 def _show_totals(view: _Class) -> None:
@@ -113,18 +123,37 @@ def _show_totals(view: _Class) -> None:
     rows = view.totals.results().query("condition == 'all'").set_index(["measure", "group"])
     baseline, change = rows["baseline"], rows["change"]
     drinks, spending, deaths = st.columns(3)
-    drinks.metric("Drinks in the first year", words.percent(100 * change["drinks", "all"] / baseline["drinks", "all"], signed=True))
+    drinks.metric(
+        "Drinks in the first year",
+        words.percent(100 * change["drinks", "all"] / baseline["drinks", "all"], signed=True),
+    )
     spending.metric("Spending in the first year", words.rand(change["spend", "all"], signed=True))
     deaths.metric("Deaths averted so far", words.number(0.0 - change["deaths", "all"], 2))
     panels = {
-        "Deaths averted": (-change["deaths"] / baseline["life_years"] * PER_PERSON_YEARS, "Per 100,000 people a year", {}),
-        "Change in spending": (change["spend"] / baseline["adults"], "Rand per adult a year", {"colour": VERMILION}),
+        "Deaths averted": (
+            -change["deaths"] / baseline["life_years"] * PER_PERSON_YEARS,
+            "Per 100,000 people a year",
+            {},
+        ),
+        "Change in spending": (
+            change["spend"] / baseline["adults"],
+            "Rand per adult a year",
+            {"colour": VERMILION},
+        ),
     }
     for column, (title, (values, unit, look)) in zip(st.columns(2), panels.items(), strict=True):
         values = values[list(QUINTILES)].to_numpy()
-        table = pd.DataFrame({"scenario": f"{title}, poorest to richest", "group": QUINTILES, "value": values, "low": values, "high": values})
+        table = pd.DataFrame(
+            {
+                "scenario": f"{title}, poorest to richest",
+                "group": QUINTILES,
+                "value": values,
+                "low": values,
+                "high": values,
+            }
+        )
         column.altair_chart(by_wealth(table, unit, **look), theme=None)
-    st.caption(f"From the expected outcomes of {_FOR_TOTALS:,} people, so they are within several percent of a full run's.")
+    st.caption(f"From the expected outcomes of {_FOR_TOTALS:,} people, so the bars are rough.")
 
 
 def _show_story(view: _Class) -> None:
@@ -133,7 +162,11 @@ def _show_story(view: _Class) -> None:
     story = _story(json.dumps(view.scenario), int(person))
     st.text("\n".join([*story_text.introduction(story), story_text.rarity(story)]))
     table = pd.DataFrame(story_text.year_by_year(story), columns=story_text.HEADER)
-    st.html(table.to_html(index=False, border=0, justify="left").replace("<table", '<table style="width:100%;text-align:left"'))
+    st.html(
+        table.to_html(index=False, border=0, justify="left").replace(
+            "<table", '<table style="width:100%;text-align:left"'
+        )
+    )
     st.caption(story_text.legend(story))
 
 

@@ -16,7 +16,12 @@ def scenarios() -> None:
     from .terminal import show_table
 
     rows = [
-        [name, read_toml(path)["description"] if path.is_file() else f"A set: {', '.join(sorted(each.stem for each in path.glob('*.toml')))}"]
+        [
+            name,
+            read_toml(path)["description"]
+            if path.is_file()
+            else f"A set: {', '.join(sorted(each.stem for each in path.glob('*.toml')))}",
+        ]
         for name, path in shipped_scenarios().items()
         if path.parent == SHIPPED
     ]
@@ -39,10 +44,12 @@ def params(
     rows = parameter_rows(inputs, with_stand_in=True)
     chosen = [row for row in rows if containing.lower() in row["key"]]
     if not chosen:
-        raise InputError(f"No key contains {containing!r}. {nearest(containing, [row['key'] for row in rows])}")
+        raise InputError(
+            f"No key contains {containing!r}. {nearest(containing, [row['key'] for row in rows])}"
+        )
     for row in chosen:
-        drawn = f" | draw: {row['draw']}" if row["draw"] else ""
-        say(f"{row['key']} = {json.dumps(row['value'])} | unit: {row['unit']} | status: {row['status']} | source: {row['source']}{drawn}")
+        about = [f"{name}: {row[name]}" for name in ("unit", "status", "source", "draw") if row[name]]
+        say(" | ".join([f"{row['key']} = {json.dumps(row['value'])}", *about]))
 
 
 def copy_region(

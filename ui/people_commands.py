@@ -16,9 +16,13 @@ _RUN_SETTINGS = ("region", "assumptions", "agents", "years", "seed", "assignment
 def story(
     context: typer.Context,
     scenario: options.Scenario,
-    person: Annotated[int | None, Option(help="This person's id. Default: somebody whose life changed.")] = None,
+    person: Annotated[
+        int | None, Option(help="This person's id. Default: somebody whose life changed.")
+    ] = None,
     where: Annotated[str, Option(help="Look only among these, as in sex=female,wealth=Q1.")] = "",
-    results: Annotated[Path | None, Option(help="Take the scenario and settings from this result folder.")] = None,
+    results: Annotated[
+        Path | None, Option(help="Take the scenario and settings from this result folder.")
+    ] = None,
     region: options.Region = "western-cape",
     assumptions: options.Assumptions = "individual",
     agents: options.Agents = None,
@@ -39,7 +43,9 @@ def story(
     from . import story_text, terminal
 
     if results:
-        if any(getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE" for name in _RUN_SETTINGS):
+        if any(
+            getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE" for name in _RUN_SETTINGS
+        ):
             raise InputError("--results: the folder already holds the run's settings. Leave the others out.")
         study = study_of_run(results, scenario)
     else:
@@ -50,7 +56,9 @@ def story(
     with terminal.progress_bar("Reading everybody's two lives"):
         found = find_story(study, person, chosen, threads)
     terminal.say(*story_text.introduction(found))
-    terminal.show_table(story_text.HEADER, story_text.year_by_year(found), text_columns=len(story_text.HEADER))
+    terminal.show_table(
+        story_text.HEADER, story_text.year_by_year(found), text_columns=len(story_text.HEADER)
+    )
     terminal.say(story_text.legend(found), story_text.rarity(found))
     terminal.show_notes(["This person is simulated.", *survey_notes(study)])
 
@@ -69,6 +77,7 @@ def explore(
         "server.headless": not browser,
         "server.showEmailPrompt": False,
         "server.fileWatcherType": "none",
+        "runner.postScriptGC": False,
         "browser.serverAddress": "127.0.0.1",
         "browser.gatherUsageStats": False,
         "client.toolbarMode": "minimal",

@@ -10,9 +10,9 @@ from ..scenarios.errors import InputError
 from ..scenarios.groups import QUINTILES
 from ..sim.results import CHARTS, REPORT, Results
 from . import words
-from .result_charts import MOST_PANELS, result_charts
 from .drawing import as_png, as_svg
 from .pages import write_page
+from .result_charts import MOST_PANELS, result_charts
 
 _SCENARIOS_ACROSS = 5
 
@@ -25,7 +25,10 @@ def chart_format(given: str | None) -> str | None:
 
 def write_report(results: Results, folder: Path, chart_files: str | None = None) -> None:
     run, drawn, names = results.run, result_charts(results), results.comparison["scenario"].tolist()
-    rows, descriptions = words.summary_rows(results), {each["name"]: each["description"] for each in run["policies"]}
+    rows, descriptions = (
+        words.summary_rows(results),
+        {each["name"]: each["description"] for each in run["policies"]},
+    )
     write_page(
         folder / REPORT,
         "report.html",
@@ -33,9 +36,15 @@ def write_report(results: Results, folder: Path, chart_files: str | None = None)
         run=run,
         about=words.describe_run(run),
         intervals=words.interval_meaning(run),
-        answers=[(row["scenario"], descriptions[row["scenario"]], words.answer(results, row)) for row in _rows(results.comparison)],
+        answers=[
+            (row["scenario"], descriptions[row["scenario"]], words.answer(results, row))
+            for row in _rows(results.comparison)
+        ],
         summaries=[
-            (names[at : at + _SCENARIOS_ACROSS], [(label, cells[at : at + _SCENARIOS_ACROSS]) for label, cells in rows])
+            (
+                names[at : at + _SCENARIOS_ACROSS],
+                [(label, cells[at : at + _SCENARIOS_ACROSS]) for label, cells in rows],
+            )
             for at in range(0, len(names), _SCENARIOS_ACROSS)
         ],
         most_panels=MOST_PANELS if len(names) > MOST_PANELS else None,
@@ -45,7 +54,11 @@ def write_report(results: Results, folder: Path, chart_files: str | None = None)
         uncertainty=_uncertainty(results),
         crossed=_crossed(results),
         levers=[(each["name"], _levers(each)) for each in run["policies"]],
-        assumed=[(each["key"], json.dumps(each["value"]), each["source"]) for each in run["parameters"] if each["status"] == "assumed"],
+        assumed=[
+            (each["key"], json.dumps(each["value"]), each["source"])
+            for each in run["parameters"]
+            if each["status"] == "assumed"
+        ],
     )
     if chart_files:
         (folder / CHARTS).mkdir(exist_ok=True)
@@ -55,7 +68,10 @@ def write_report(results: Results, folder: Path, chart_files: str | None = None)
 
 
 def _indices(results: Results) -> list[list[str]]:
-    found = {(row["scenario"], row["statistic"]): row for row in _rows(results.equity.query("measure == 'deaths_averted' and group == 'all'"))}
+    found = {
+        (row["scenario"], row["statistic"]): row
+        for row in _rows(results.equity.query("measure == 'deaths_averted' and group == 'all'"))
+    }
     return [
         [
             name,
@@ -68,7 +84,10 @@ def _indices(results: Results) -> list[list[str]]:
 
 
 def _quintiles(results: Results) -> list[list[str]]:
-    value = {(row["scenario"], row["measure"], row["statistic"], row["group"]): row["value"] for row in _rows(results.equity)}
+    value = {
+        (row["scenario"], row["measure"], row["statistic"], row["group"]): row["value"]
+        for row in _rows(results.equity)
+    }
     return [
         [
             name,
@@ -87,13 +106,19 @@ def _shares(results: Results) -> list[list[str]]:
     if results.spread is None:
         return []
     shares = results.spread.loc[results.spread["percentile"].isna()]
-    return [[str(name), *(words.percent(100 * value) for value in own["value"])] for name, own in shares.groupby("scenario", sort=False)]
+    return [
+        [str(name), *(words.percent(100 * value) for value in own["value"])]
+        for name, own in shares.groupby("scenario", sort=False)
+    ]
 
 
 def _uncertainty(results: Results) -> list[list[str]]:
     deaths = "measure == 'deaths' and condition == 'all' and by == 'all'"
     rows = zip(_rows(results.uncertainty.query(deaths)), results.results.query(deaths)["se"], strict=True)
-    return [[row["scenario"], *map(words.count, (-row["change"], row["parameter_sd"], row["noise_sd"], se))] for row, se in rows]
+    return [
+        [row["scenario"], *map(words.count, (-row["change"], row["parameter_sd"], row["noise_sd"], se))]
+        for row, se in rows
+    ]
 
 
 def _crossed(results: Results) -> list[list[str]]:
@@ -120,7 +145,9 @@ def _levers(policy: dict[str, Any]) -> str:
 
 
 def _with_interval(row: dict[str, Any]) -> str:
-    interval = f" ({words.number(row['low'])} to {words.number(row['high'])})" if row["low"] < row["high"] else ""
+    interval = (
+        f" ({words.number(row['low'])} to {words.number(row['high'])})" if row["low"] < row["high"] else ""
+    )
     return words.number(row["value"]) + interval
 
 

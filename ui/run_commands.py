@@ -24,16 +24,22 @@ def run(
     seed: options.Seed = 2018,
     replications: Annotated[int, Option(help="Repeats with new people and new luck.")] = 1,
     draws: options.Draws = 0,
-    target_se: Annotated[float | None, Option(help="Keep going until deaths averted have this standard error.")] = None,
+    target_se: Annotated[
+        float | None, Option(help="Keep going until deaths averted have this standard error.")
+    ] = None,
     assignments: options.Set = None,
     survey: options.Survey = None,
     posterior: options.Posterior = None,
-    by: Annotated[list[str] | None, Option(help="Cross groupings, as in wealth,sex,drinker. Repeatable.")] = None,
+    by: Annotated[
+        list[str] | None, Option(help="Cross groupings, as in wealth,sex,drinker. Repeatable.")
+    ] = None,
     people: Annotated[bool, Option("--people", help="Also write each person's years, as Parquet.")] = False,
     charts: options.Charts = None,
     workers: options.Workers = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    resume: Annotated[bool, Option("--resume", help="Finish a stopped run; refuse if its settings differ.")] = False,
+    resume: Annotated[
+        bool, Option("--resume", help="Finish a stopped run; refuse if its settings differ.")
+    ] = False,
     out: options.Out = Path("results"),
 ) -> None:
     """Simulate policies beside today's rules, and write the results and a report."""
@@ -57,8 +63,12 @@ def run(
 
 
 def sensitivity(
-    scenarios: Annotated[list[str] | None, Argument(help="Shipped names or TOML files. Default: midnight.")] = None,
-    samples: Annotated[int, Option(help="Sobol samples, a power of two. Each costs a run for every parameter.")] = 64,
+    scenarios: Annotated[
+        list[str] | None, Argument(help="Shipped names or TOML files. Default: midnight.")
+    ] = None,
+    samples: Annotated[
+        int, Option(help="Sobol samples, a power of two. Each costs a run for every parameter.")
+    ] = 64,
     region: options.Region = "western-cape",
     assumptions: options.Assumptions = "individual",
     agents: Annotated[int, Option(help="Simulated people, entrants included.")] = 20_000,
@@ -86,7 +96,9 @@ def sensitivity(
 
     def add_table(results: "Results") -> "Results":
         with progress_bar("Varying the parameters") as progress:
-            return replace(results, sensitivity=sensitivity_table(study, samples, worker_count(workers), progress))
+            return replace(
+                results, sensitivity=sensitivity_table(study, samples, worker_count(workers), progress)
+            )
 
     check_sensitivity(study, samples)
     table = _run(study, out, charts, workers=workers, add_tables=add_table).sensitivity
@@ -103,7 +115,8 @@ def sensitivity(
 
 
 def report(
-    folder: Annotated[Path, Argument(help="A result folder.")] = Path("results"), charts: options.Charts = None
+    folder: Annotated[Path, Argument(help="A result folder.")] = Path("results"),
+    charts: options.Charts = None,
 ) -> None:
     """Rebuild report.html from the files in a result folder."""
     from jinja2 import UndefinedError
@@ -155,7 +168,15 @@ def _run(study: "Study", out: Path, charts: str | None, **job: Any) -> "Results"
                 bar.close()
 
         try:
-            results = run_study(study, Job(out=out, progress=show, add_files=lambda each, folder: write_report(each, folder, kind), **job))
+            results = run_study(
+                study,
+                Job(
+                    out=out,
+                    progress=show,
+                    add_files=lambda each, folder: write_report(each, folder, kind),
+                    **job,
+                ),
+            )
         except KeyboardInterrupt:
             bar.close()
             terminal.say("Stopped. Finished tasks are saved: repeat the command with --resume to go on.")
@@ -165,7 +186,10 @@ def _run(study: "Study", out: Path, charts: str | None, **job: Any) -> "Results"
     terminal.say(words.describe_run(results.run))
     for at in range(0, len(names), _SCENARIOS_ACROSS):
         part = slice(at, at + _SCENARIOS_ACROSS)
-        terminal.show_table(["Change from today", *names[part]], [[f"  {label}" if cells else label, *cells[part]] for label, cells in rows])
+        terminal.show_table(
+            ["Change from today", *names[part]],
+            [[f"  {label}" if cells else label, *cells[part]] for label, cells in rows],
+        )
     terminal.show_notes(results.run["notes"])
     terminal.say(f"Results are in {out}. Open {out / REPORT}")
     return results

@@ -15,44 +15,88 @@ _KINDS = {
     "drinks_differently": "drink or spend differently, with the same health",
     "untouched": "are untouched",
 }
-HEADER = ["Year", "Age", "Hours lost", "Rand a drink", "Drinks a week", "Homebrew", "Risk", "Without the policy", "With it"]
+HEADER = [
+    "Year",
+    "Age",
+    "Hours lost",
+    "Rand a drink",
+    "Drinks a week",
+    "Homebrew",
+    "Risk",
+    "Without the policy",
+    "With it",
+]
 
 
 def introduction(story: Story) -> list[str]:
     first = story.baseline.iloc[0]
     who = f"a {'man' if first['sex'] == 'male' else 'woman'} of {first['age']} in {first['year']}"
-    habit = "does not drink" if first["drinker"] == "abstainer" else f"is a{'n' * first['drinker'].startswith('o')} {first['drinker'].replace('_', ' ')} drinker"
-    lines = [f"Person {story.person} is {who}, in wealth quintile {first['wealth']}, who {habit}. Usual venue: {first['venue']}."]
-    return [*lines, f"Without the policy: {_fate(story, story.baseline)}. With it: {_fate(story, story.policy)}."]
+    habit = (
+        "does not drink"
+        if first["drinker"] == "abstainer"
+        else f"is a{'n' * first['drinker'].startswith('o')} {first['drinker'].replace('_', ' ')} drinker"
+    )
+    return [
+        f"Person {story.person} is {who}, in wealth quintile {first['wealth']}, who {habit}.",
+        f"Usual venue: {first['venue']}.",
+        f"Without the policy: {_fate(story, story.baseline)}.",
+        f"With it: {_fate(story, story.policy)}.",
+    ]
 
 
 def rarity(story: Story) -> str:
     alike, everybody = story.counts[story.kind], sum(story.counts.values())
-    among = f" with {', '.join(f'{by} {group}' for by, group in story.filter.items())}" if story.filter else ""
-    odds = f"about 1 in {number(everybody / alike, 2)}" if alike * 10 <= everybody else f"{alike / everybody:.0%}"
+    among = (
+        f" with {', '.join(f'{by} {group}' for by, group in story.filter.items())}" if story.filter else ""
+    )
+    odds = (
+        f"about 1 in {number(everybody / alike, 2)}"
+        if alike * 10 <= everybody
+        else f"{alike / everybody:.0%}"
+    )
     text = f"How rare: {alike:,} of the {everybody:,} simulated people{among} {_KINDS[story.kind]} ({odds})."
-    return text if story.kind == "untouched" else f"{text} {story.counts['untouched'] / everybody:.0%} are untouched."
+    return (
+        text
+        if story.kind == "untouched"
+        else f"{text} {story.counts['untouched'] / everybody:.0%} are untouched."
+    )
 
 
 def legend(story: Story) -> str:
     label = story.conditions[_followed(story)]
-    return f"A > B is without the policy, then with it. Risk is for {label}, against a lifelong abstainer's, before any lag."
+    return f"A > B: without the policy, then with it. Risk is for {label}, relative to never drinking, before lags."
 
 
 def year_by_year(story: Story) -> list[list[str]]:
-    risk, worlds = f"{_followed(story)}_risk", [each.set_index("year").to_dict("index") for each in (story.baseline, story.policy)]
+    risk, worlds = (
+        f"{_followed(story)}_risk",
+        [each.set_index("year").to_dict("index") for each in (story.baseline, story.policy)],
+    )
     table = []
-    for year in sorted({*worlds[0], *worlds[1]}):
+    for year in sorted({*story.baseline["year"], *story.policy["year"]}):
         rows: list[Any] = [world.get(year) for world in worlds]
 
         def both(column: str, scale: float, form: str, rows: list[Any] = rows) -> str:
-            cells = ["-" if row is None or pd.isna(row[column]) else f"{row[column] * scale:{form}}" for row in rows]
+            cells = [
+                "-" if row is None or pd.isna(row[column]) else f"{row[column] * scale:{form}}"
+                for row in rows
+            ]
             return cells[0] if cells[0] == cells[1] else " > ".join(cells)
 
         hours = f"{rows[1]['hours_lost']:.0%}" if rows[1] else "-"
         weekly = [both(column, 1 / WEEKS_PER_YEAR, ".1f") for column in ("drinks", "homebrew_drinks")]
         health = ["" if row is None else _health(story, row) for row in rows]
-        table.append([str(year), str((rows[0] or rows[1])["age"]), hours, both("rand_per_drink", 1, ".2f"), *weekly, both(risk, 1, ".2f"), *health])
+        table.append(
+            [
+                str(year),
+                str((rows[0] or rows[1])["age"]),
+                hours,
+                both("rand_per_drink", 1, ".2f"),
+                *weekly,
+                both(risk, 1, ".2f"),
+                *health,
+            ]
+        )
     return table
 
 
@@ -63,7 +107,14 @@ def _health(story: Story, row: Any) -> str:
 
 
 def _cause(story: Story, row: Any) -> str | None:
-    return next((label for name, label in (story.conditions | {"other": "another cause"}).items() if row[f"{name}_death"]), None)
+    return next(
+        (
+            label
+            for name, label in (story.conditions | {"other": "another cause"}).items()
+            if row[f"{name}_death"]
+        ),
+        None,
+    )
 
 
 def _fate(story: Story, rows: pd.DataFrame) -> str:
@@ -71,7 +122,9 @@ def _fate(story: Story, rows: pd.DataFrame) -> str:
     cause, ill = _cause(story, last), sum(_health(story, row) != "well" for _, row in rows.iterrows())
     if cause:
         return f"dies in {last['year']}, aged {last['age']} ({cause})"
-    return f"alive at the end of {last['year']}" + (f", after {plural(ill, 'year')} with illness or injury" if ill else "")
+    return f"alive at the end of {last['year']}" + (
+        f", after {plural(ill, 'year')} with illness or injury" if ill else ""
+    )
 
 
 def _followed(story: Story) -> str:
@@ -79,9 +132,15 @@ def _followed(story: Story) -> str:
     years = min(len(story.baseline), len(story.policy))
 
     def differs(column: str) -> bool:
-        return bool((story.baseline[column].to_numpy()[:years] != story.policy[column].to_numpy()[:years]).any())
+        return bool(
+            (story.baseline[column].to_numpy()[:years] != story.policy[column].to_numpy()[:years]).any()
+        )
 
     def weight(name: str) -> tuple[bool, bool, float]:
-        return differs(f"{name}_death"), differs(f"{name}_cases"), story.baseline[f"{name}_risk"].to_numpy().max()
+        return (
+            differs(f"{name}_death"),
+            differs(f"{name}_cases"),
+            story.baseline[f"{name}_risk"].to_numpy().max(),
+        )
 
     return max(story.conditions, key=weight)

@@ -21,11 +21,18 @@ def say(*lines: str) -> None:
         console.print(_plain(line), soft_wrap=not console.is_terminal)
 
 
-def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1, markdown: bool = False) -> None:
+def show_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1, markdown: bool = False
+) -> None:
     """The first `text_columns` are set to the left, and the rest to the right."""
     if markdown:
         rule = ["---" if at < text_columns else "--:" for at in range(len(header))]
-        print("\n".join(f"| {' | '.join(cell.replace('|', '/') for cell in row)} |" for row in (header, rule, *rows)), end="\n\n")
+        print(
+            "\n".join(
+                f"| {' | '.join(cell.replace('|', '/') for cell in row)} |" for row in (header, rule, *rows)
+            ),
+            end="\n\n",
+        )
         return
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for at, name in enumerate(header):

@@ -5,14 +5,13 @@ from typing import Any
 
 import altair as alt
 import pandas as pd
-import vl_convert
 
 from ..calibration.triangulation.fit import Fit
 from ..scenarios.groups import AGE_BANDS, SEXES
+from .drawing import BLUE, VERMILION, as_svg, titled
 
-# Okabe-Ito blue and vermilion.
 _SEX_COLOUR = alt.Color(
-    "sex:N", scale=alt.Scale(domain=list(SEXES), range=["#0072B2", "#D55E00"]), title=None
+    "sex:N", scale=alt.Scale(domain=list(SEXES), range=[BLUE, VERMILION]), title=None
 ).legend(orient="top", symbolOpacity=1)
 _SURVEY_PANELS = alt.Facet("survey:N", title=None)
 _TRENDS = {
@@ -48,19 +47,13 @@ def charts(fit: Fit, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     }
     marks = ["SYNTHETIC DATA: not an estimate for any real population"] if fit.inputs.is_synthetic else []
     marks += ["NOT CONVERGED: do not rely on this fit"] if fit.problems else []
-    return {
-        name: chart.properties(title=alt.Title(title, subtitle=[*marks, note], anchor="start"))
-        .configure_axis(gridColor="#eeeeee")
-        .configure_view(stroke=None)
-        for name, (chart, title, note) in drawn.items()
-    }
+    return {name: titled(chart, title, [*marks, note]) for name, (chart, title, note) in drawn.items()}
 
 
 def write_charts(fit: Fit, tables: dict[str, pd.DataFrame], folder: Path) -> None:
     """Save every chart as SVG."""
-    with alt.data_transformers.disable_max_rows():
-        for name, chart in charts(fit, tables).items():
-            (folder / f"{name}.svg").write_text(vl_convert.vegalite_to_svg(chart.to_dict()), encoding="utf-8")
+    for name, chart in charts(fit, tables).items():
+        (folder / f"{name}.svg").write_text(as_svg(chart), encoding="utf-8")
 
 
 def _trends(estimates: pd.DataFrame) -> Any:

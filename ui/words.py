@@ -36,7 +36,7 @@ def rand(value: float, signed: bool = False) -> str:
     if not math.isfinite(value):
         return _MISSING
     size, unit = next((each for each in ((1e9, "bn"), (1e6, "m")) if abs(value) >= each[0]), (1, ""))
-    return f"{'-' if value < 0 else '+' * (signed and value > 0)}R{number(abs(value) / size)}{unit}"
+    return f"{'-' if value < 0 else '+' if signed and value > 0 else ''}R{number(abs(value) / size)}{unit}"
 
 
 def percent(value: float, signed: bool = False) -> str:
@@ -66,7 +66,11 @@ def describe_run(run: dict[str, Any]) -> str:
 def interval_meaning(run: dict[str, Any]) -> str:
     if run["draws_done"]:
         return f"95% intervals across {run['draws_done']:,} parameter draws"
-    return "No simulation noise, so no intervals" if run["settings"]["method"] == "cohort" else "95% intervals of simulation noise only"
+    return (
+        "No simulation noise, so no intervals"
+        if run["settings"]["method"] == "cohort"
+        else "95% intervals of simulation noise only"
+    )
 
 
 def summary_rows(results: Results) -> list[tuple[str, list[str]]]:
@@ -86,10 +90,18 @@ def summary_rows(results: Results) -> list[tuple[str, list[str]]]:
         ("Retail revenue", cells("retail_revenue_change", rand, signed=True)),
         (f"Over {plural(run['settings']['years'], 'year')}", []),
         ("Deaths averted", cells("deaths_averted", count)),
-        *([("95% interval", [f"{count(low)} to {count(high)}" for low, high in intervals])] if has_interval else []),
+        *(
+            [("95% interval", [f"{count(low)} to {count(high)}" for low, high in intervals])]
+            if has_interval
+            else []
+        ),
         ("DALYs averted", cells("dalys_averted", count)),
         ("Hospital costs saved", cells("hospital_cost_saved", rand)),
-        *((label, cells(column, rand if is_rand else count)) for column, (label, is_rand) in _EXTRA_ROWS.items() if column in table),
+        *(
+            (label, cells(column, rand if is_rand else count))
+            for column, (label, is_rand) in _EXTRA_ROWS.items()
+            if column in table
+        ),
         ("Deaths averted per 100,000 a year", []),
         ("Poorest (Q1)", cells("deaths_averted_per_100000_q1", number, digits=2)),
         ("Richest (Q5)", cells("deaths_averted_per_100000_q5", number, digits=2)),
@@ -103,20 +115,31 @@ def answer(results: Results, row: dict[str, Any]) -> str:
     low, high, averted = row["deaths_averted_low"], row["deaths_averted_high"], row["deaths_averted"]
     bounds = (low, high) if averted >= 0 else (-high, -low)
     interval = f" (95% interval {count(bounds[0])} to {count(bounds[1])})" if low != high else ""
+    drinks = f"{percent(abs(row['drinks_percent']))} {_side(row['drinks_percent'], 'more', 'less')}"
+    spend = f"{rand(abs(row['spend_change']))} {_side(row['spend_change'], 'more', 'less')}"
+    tax = f"{_side(row['tax_change'], 'rise', 'fall')} by {rand(abs(row['tax_change']))}"
+    deaths = f"{count(abs(averted))} {_side(-averted, 'more', 'fewer')} deaths from the modelled conditions"
     sentences = [
-        f"In the first year, people drink {percent(abs(row['drinks_percent']))} {_side(row['drinks_percent'], 'more', 'less')} "
-        f"and spend {rand(abs(row['spend_change']))} {_side(row['spend_change'], 'more', 'less')}, and VAT and excise "
-        f"{_side(row['tax_change'], 'rise', 'fall')} by {rand(abs(row['tax_change']))}.",
-        f"Over {plural(results.run['settings']['years'], 'year')} there are {count(abs(averted))} "
-        f"{_side(-averted, 'more', 'fewer')} deaths from the modelled conditions{interval}.",
+        f"In its first year, people drink {drinks} and spend {spend}, and VAT and excise {tax}.",
+        f"Over {plural(results.run['settings']['years'], 'year')} there are {deaths}{interval}.",
     ]
     if low <= 0 <= high:
         return " ".join([*sentences, "This run cannot tell that from no change."])
     equity = results.equity
-    slope = equity.loc[(equity["scenario"] == row["scenario"]) & (equity["measure"] == "deaths_averted") & (equity["statistic"] == "slope_index")]
+    slope = equity.loc[
+        (equity["scenario"] == row["scenario"])
+        & (equity["measure"] == "deaths_averted")
+        & (equity["statistic"] == "slope_index")
+    ]
     if averted > 0 and len(slope):
-        leaning = "Head for head, poorer people gain more." if slope["high"].iloc[0] < 0 else "Whether poorer or richer people gain more is unclear."
-        sentences.append("Head for head, richer people gain more." if slope["low"].iloc[0] > 0 else leaning)
+        leaning = (
+            "Head for head, the gain leans towards the poor."
+            if slope["high"].iloc[0] < 0
+            else "Whether poorer or richer people gain more is unclear."
+        )
+        sentences.append(
+            "Head for head, the gain leans towards the rich." if slope["low"].iloc[0] > 0 else leaning
+        )
     return " ".join(sentences)
 
 

@@ -1,11 +1,12 @@
 """Drinking by year, sex and age, as either a known truth or posterior draws, and its units."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 
 GRAMS_PER_DRINK = 12.0
 # A standard drink is 15 ml.

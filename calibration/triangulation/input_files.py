@@ -139,7 +139,7 @@ def _check_consumption(table: pd.DataFrame, path: Path) -> None:
     worst = np.abs(totals - 1).argmax()
     if abs(totals[worst] - 1) > _SHARE_TOLERANCE:
         raise InputError(
-            f"{path}, line {table.index[worst]}, share: the shares of this survey, sex and age add up to "
+            f"{path}, line {table.index[int(worst)]}, share: the shares of this survey, sex and age add up to "
             f"{totals[worst]:.3g}. Give shares of drinkers that add up to 1."
         )
 

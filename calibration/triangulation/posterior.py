@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...scenarios.errors import InputError
 from ...scenarios.groups import AGE_BANDS, SEXES
+from .drinking import Floats
 
 FORMAT_VERSION = 1
 DRAWS_FILE = "posterior.npz"
@@ -30,9 +30,9 @@ class Posterior:
     A drinker's consumption is gamma with mean `mean_grams_per_day` and shape `shape`.
     """
 
-    prevalence: NDArray[np.float64]
-    mean_grams_per_day: NDArray[np.float64]
-    shape: NDArray[np.float64]
+    prevalence: Floats
+    mean_grams_per_day: Floats
+    shape: Floats
     year: int
     is_synthetic: bool
     converged: bool

@@ -1,0 +1,21 @@
+"""Who gains and who pays under midnight closing and under a R10 minimum price?"""
+
+from lastround.sim import run
+
+results = run(["midnight", "mup-10"], method="expected", agents=200_000, by="wealth,sex")
+equity = results.equity.set_index(["measure", "statistic", "scenario", "group"]).sort_index()
+
+print("Deaths averted per 100,000 people a year, poorest (Q1) to richest (Q5)")
+print(equity.loc[("deaths_averted", "per_100000"), "value"].unstack().round(2), end="\n\n")
+
+print("Extra spending per adult in the first year, rand")
+print(equity.loc[("extra_spend", "per_adult"), "value"].unstack().round(), end="\n\n")
+
+print("Concentration index of the deaths averted: below 0, the poor gain more")
+print(equity.loc[("deaths_averted", "concentration_index")].round(3), end="\n\n")
+
+print("The groups whose death rate falls most")
+deaths = results.rates.query("measure == 'deaths' and condition == 'all' and by == 'wealth,sex'")
+print(deaths.nsmallest(3, "change")[["scenario", "group", "change", "se"]].round(2).to_string(index=False))
+
+print("\n" + "\n".join(results.run["notes"]))

@@ -1,0 +1,157 @@
+"""The report and the explorer, in headless Chromium."""
+
+import csv
+import os
+import shutil
+import subprocess
+import tomllib
+import urllib.request
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from support import LASTROUND, free_port, wait_until
+
+from lastround.sim import read_results, run
+from lastround.ui import charts
+
+NAMES = ["<b>x</b>", "=1+1", "[red]NA"]
+
+
+@pytest.fixture
+def page():
+    """Fails the test if the page asks for anything that is not on this computer, or if its script fails."""
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not chromium and not os.environ.get("CI"):
+        pytest.skip("Chromium is not installed")
+    problems = []
+
+    def allow_only_local(route):
+        if route.request.url.startswith(("http://127.0.0.1:", "file:")):
+            return route.continue_()
+        problems.append(route.request.url)
+        route.abort()
+
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page(
+            viewport={"width": 1300, "height": 1000}
+        )
+        page.route("**/*", allow_only_local)
+        page.on("pageerror", lambda error: problems.append(error))
+        page.set_default_timeout(60_000)
+        expect.set_options(timeout=60_000)
+        yield page
+    assert problems == []
+
+
+def test_the_report_opens_offline_and_keeps_names_as_text(cli, page):
+    for number, name in enumerate(NAMES):
+        Path(f"{number}.toml").write_text(f"name = '{name}'\n[minimum_price]\nrand_per_drink = {12 + number}")
+    outcome = cli(
+        "run",
+        "0.toml",
+        "1.toml",
+        "2.toml",
+        "--agents",
+        20_000,
+        "--method",
+        "expected",
+        "--by",
+        "sex,wealth",
+        "--charts",
+        "svg",
+    )
+    assert all(name in outcome.out for name in NAMES)
+    page.goto(Path("results/report.html").resolve().as_uri())
+    assert page.locator("h3").all_inner_texts()[:3] == NAMES
+    assert page.locator("b, script").count() == 0
+    assert "fewer deaths" in page.locator("h3 + p").first.inner_text()
+    assert "stand-in survey" in page.locator(".warning").inner_text()
+    assert page.locator("figure svg").count() == len(list(Path("results/charts").glob("*.svg"))) == 6
+    assert page.locator("#chart-policies text", has_text=NAMES[0]).count() == 1
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert page.pdf().startswith(b"%PDF")
+
+    for path in Path("results").glob("*.csv"):
+        with path.open() as file:
+            assert {line[0] for line in csv.reader(file)} == {"scenario", "<b>x</b>", "'=1+1", "[red]NA"}
+    assert read_results("results").comparison["scenario"].tolist() == NAMES
+
+    written = Path("results/report.html").read_bytes()
+    Path("results/report.html").unlink()
+    assert cli("report", "results", "--charts", "png").status == 0
+    assert Path("results/report.html").read_bytes() == written
+    assert Path("results/charts/chart-wealth.png").read_bytes().startswith(b"\x89PNG")
+    Path("results/equity.csv").write_text("scenario\n")
+    assert "no longer as they were written" in cli("report", "results").err
+
+
+@pytest.mark.parametrize(
+    "flags", ["no-change --agents 1", "closing-times floors-by-product mup-5 mup-10 1am --method cohort"]
+)
+def test_unusual_runs_still_get_a_report(cli, flags):
+    assert cli("run", *flags.split(), "--years", 1).status == 0
+    assert " nan" not in Path("results/report.html").read_text()
+
+
+def test_the_charts_are_valid_vega_lite():
+    drawn = charts(run("excise-by-beverage", agents=500, years=2, draws=3))
+    assert {"policies", "over-time", "conditions", "wealth", "spread", "products", "draws"} <= set(drawn)
+    for chart in drawn.values():
+        assert chart.to_dict(validate=True)["title"]["text"]
+
+
+@pytest.fixture
+def explorer(tmp_path):
+    port = free_port()
+    command = [*LASTROUND, "explore", "--no-browser", "--port", str(port)]
+    process = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    address = f"http://127.0.0.1:{port}"
+
+    def answers():
+        try:
+            return (
+                urllib.request.build_opener(urllib.request.ProxyHandler({}))
+                .open(f"{address}/_stcore/health")
+                .status
+                == 200
+            )
+        except OSError:
+            return False
+
+    try:
+        wait_until(answers)
+        yield address
+    finally:
+        process.kill()
+        process.wait()
+
+
+def test_the_explorer_steps_plays_resets_and_follows_its_controls(page, explorer):
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).click()
+
+    page.goto(explorer)
+    expect(page.get_by_text("Start of 2018")).to_be_visible()
+    expect(page.get_by_text("How rare:")).to_be_visible()
+    press("Step")
+    expect(page.get_by_text("End of 2018")).to_be_visible()
+    spending = page.get_by_test_id("stMetricValue").nth(1)
+    expect(spending).to_contain_text("-R")
+
+    page.get_by_role("slider").nth(1).press("End")
+    expect(spending).to_contain_text("+R")
+    expect(page.get_by_text("> 20.00").first).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download this scenario").click()
+    scenario = tomllib.loads(Path(download.value.path()).read_text())
+    assert scenario["minimum_price"] == {"rand_per_drink": 20}
+    assert run(scenario, agents=500, years=1).comparison["spend_change"].item() > 0
+
+    page.locator("g.mark-symbol.role-mark path").first.click(force=True)
+    expect(page.get_by_text("Person 0 is")).to_be_visible()
+    press("Play")
+    expect(page.get_by_text("End of 2018")).not_to_be_visible()
+    press("Reset")
+    expect(page.get_by_text("Start of 2018")).to_be_visible()

@@ -1,0 +1,71 @@
+from dataclasses import replace
+
+import pytest
+from support import ROOT, row
+
+from lastround.sim import run, validation
+from lastround.sim.bridge import bridge
+
+
+def test_validate_passes_and_the_docs_hold_its_table(cli):
+    outcome = cli("validate", "--markdown")
+    assert outcome.status == 0
+    assert outcome.out.strip() in (ROOT / "docs/validation.md").read_text(), "Run: make docs"
+    # The headline figures must be within tolerance themselves, not explained away.
+    headlines = [
+        "midnight-0.6: deaths averted",
+        "midnight-0.6: case-years averted",
+        "midnight-0.6: hospital savings, Rm",
+    ]
+    headlines += [
+        "R10: drinks, %",
+        "R10: spend, %",
+        "R10: deaths averted, all",
+        "R10: case-years averted, all",
+    ]
+    headlines += ["midnight: deaths averted, all", "national R10: deaths averted, all"]
+    verdicts = {
+        cells[0]: cells[2]
+        for line in outcome.out.splitlines()
+        if len(cells := line.strip("| ").split(" | ")) > 2
+    }
+    assert [verdicts[label] for label in headlines] == ["ok"] * len(headlines)
+
+
+def test_validate_fails_on_a_miss_that_is_not_explained(cli, tmp_path, monkeypatch):
+    (tmp_path / "published.toml").write_text(
+        """
+        runs.closing = { method = "cohort", scenarios = "midnight", years = 1 }
+        explanations = {}
+        [[sections]]
+        title = "One"
+        each = { run = "closing", status = "predicted", measure = "drinks", per = "drinks", scale = 100 }
+        figures = [{ label = "drinks", published = -2.0, within = 0.1 }]
+        """
+    )
+    monkeypatch.setattr(validation, "PUBLISHED", tmp_path / "published.toml")
+    assert cli("validate").status == 0
+    outcome = cli("validate", "--set", "drinking.onsite_share=0.5")
+    assert outcome.status == 1
+    assert "MISS" in outcome.out
+
+
+def test_an_explanation_does_not_cover_a_larger_miss():
+    known = validation.Row("", "", 100, 150, True, 35, "predicted", "thresholds", 60)
+    assert (known.verdict, replace(known, ours=170).verdict) == ("explained miss", "MISS")
+
+
+def test_the_bridge_runs_from_the_cohort_answer_to_the_default_one():
+    shared = {"scenarios": "mup-10", "agents": 20_000, "years": 5}
+    table = bridge(shared | {"set": {}}, None, lambda *_: None)[0].set_index("switch")
+    ends = {
+        "--method cohort": {"method": "cohort", "assumptions": "published"},
+        "disease_states": {"method": "expected"},
+        "--method sampled": {},
+    }
+    for step, settings in ends.items():
+        assert table.loc[step, "deaths_averted"] == pytest.approx(
+            -row(run(**shared, **settings).results, "deaths")["change"]
+        )
+    assert table.loc["tb_cases", "deaths_averted"] == table.loc["homebrew", "deaths_averted"]
+    assert table.loc["tb_cases", "case_years_averted"] < table.loc["homebrew", "case_years_averted"] / 3
