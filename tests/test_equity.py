@@ -43,17 +43,21 @@ def test_the_equity_table_follows_from_the_results(written):
     quintiles = results.results.query("scenario == 'mup-10' and by == 'wealth' and condition == 'all'")
     lived = quintiles.query("measure == 'life_years'")["baseline"].to_numpy()
     rates = -quintiles.query("measure == 'deaths'")["change"].to_numpy() / lived * 100_000
-    equity = (
-        results.equity.query("measure == 'deaths_averted'").set_index(["scenario", "statistic"]).sort_index()
+    equity = results.equity.query("measure == 'deaths_averted' and scenario == 'mup-10'").set_index(
+        "statistic"
     )
-    assert equity.loc[("mup-10", "per_100000"), "value"].to_numpy() == pytest.approx(rates)
+    assert equity.loc["per_100000", "value"].to_numpy() == pytest.approx(rates)
     assert row(results.rates, "deaths", group="Q2", scenario="mup-10")["change"] == pytest.approx(-rates[1])
-    slope = equity.loc[("mup-10", "slope_index")].iloc[0]
+    slope = equity.loc["slope_index"]
     ranks = (np.cumsum(lived) - lived / 2) / lived.sum()
     assert slope["value"] == pytest.approx(np.polyfit(ranks, rates, 1, w=np.sqrt(lived))[0])
     assert slope["low"] < slope["value"] < slope["high"] < 0
-    assert equity.loc[("mup-10", "probability_pro_poor"), "value"].item() > 0.99
-    assert np.isnan(equity.loc[("no-change", "probability_pro_poor"), "value"].item())
+    assert equity.loc["probability_pro_poor", "value"] > 0.99
+    assert (
+        results.equity.query("scenario == 'no-change' and statistic == 'probability_pro_poor'")["value"]
+        .isna()
+        .all()
+    )
 
 
 def test_outcomes_are_sums_over_the_person_level_rows(written):

@@ -102,9 +102,9 @@ def test_a_students_rule_replaces_the_response():
         def respond(self, usual, proposed):
             return 0.9 * usual
 
-    def results(scenario, rule, **others):
+    def results(scenario, rule, years=4):
         return finished(
-            AlcoholModel(scenario, agents=1500, years=4, method="expected", drinker=rule, **others)
+            AlcoholModel(scenario, agents=1500, years=years, method="expected", drinker=rule)
         ).results()
 
     usual = results("mup-15", Drinker)
@@ -112,15 +112,15 @@ def test_a_students_rule_replaces_the_response():
     assert abs(row(results("mup-15", Ignores), "deaths")["change"]) < 1e-3 * abs(
         row(usual, "deaths")["change"]
     )
+    # Advice to every heavy drinker does the same to them.
     by_lever = results(
-        {"brief_intervention": {"reach": 1, "reduction": 0.1, "fade_years": 10**6}},
-        Drinker,
-        assumptions="published",
+        {"brief_intervention": {"reach": 1, "reduction": 0.1, "fade_years": 10**6}}, Drinker, years=1
     )
-    by_rule = results("no-change", Tenth, assumptions="published")
-    assert row(by_rule, "deaths", group="heavy")["change"] == pytest.approx(
-        row(by_lever, "deaths", group="heavy")["change"], rel=0.03
-    )
+    by_rule = results("no-change", Tenth, years=1)
+    for measure in ("deaths", "new_cases", "spend"):
+        assert row(by_rule, measure, group="heavy")["change"] == pytest.approx(
+            row(by_lever, measure, group="heavy")["change"], rel=1e-4
+        )
 
 
 def test_a_rule_that_returns_nothing_is_named():
