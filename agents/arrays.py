@@ -21,7 +21,7 @@ FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 # Counting references to array slices would cost more than the arithmetic, so it is switched off. Compiled
 # code therefore cannot make arrays: its callers pass them in.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def ratio(top: Floats, bottom: Floats, otherwise: float = 0) -> Floats:
@@ -41,7 +41,7 @@ def compiled(function: FunctionT) -> FunctionT:
 
 def inlined(function: FunctionT) -> FunctionT:
     """A step that is compiled into its callers, and stays plain Python for everybody else."""
-    return cast(Any, register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(Any, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 @cache

@@ -76,6 +76,7 @@ def _respond(
     year: int,
     own: Singles,
     out: Singles,
+    shift: int,
 ) -> None:
     """One block in one period. Prices act first, then availability and hours, then homebrew and advice."""
     usual, advised_group = people.usual[period], people.usual[max(advice_period, 0), usual_fields.GROUP]
@@ -107,20 +108,20 @@ def _respond(
         onsite, offsite, homebrew = onsite * kept, offsite * kept, homebrew * kept
         new_drinks = (onsite + offsite) + homebrew
 
-        store(out[DRINKS], at, new_drinks)
-        store(out[ONSITE], at, onsite)
-        store(out[HOMEBREW], at, homebrew)
-        store(out[SPEND], at, onsite * load(on_trade[PRICE], i) + offsite * load(off_trade[PRICE], i))
-        store(out[EXCISE], at, onsite * load(on_trade[DUTY], i) + offsite * load(off_trade[DUTY], i))
+        store(out[DRINKS], at - shift, new_drinks)
+        store(out[ONSITE], at - shift, onsite)
+        store(out[HOMEBREW], at - shift, homebrew)
+        store(out[SPEND], at - shift, onsite * load(on_trade[PRICE], i) + offsite * load(off_trade[PRICE], i))
+        store(out[EXCISE], at - shift, onsite * load(on_trade[DUTY], i) + offsite * load(off_trade[DUTY], i))
         peak, offset = load(usual[usual_fields.PEAK], at), load(usual[usual_fields.PEAK_OFFSET], at)
-        store(out[PEAK], at, peak_after(peak, drinks, new_drinks, offset))
+        store(out[PEAK], at - shift, peak_after(peak, drinks, new_drinks, offset))
         former = is_former_drinker(load(usual[usual_fields.FORMER], at), drinks, new_drinks)
-        store(out[FORMER], at, former * (0 if rules.as_if_never else 1))
-        store(out[HOURS_LOST], at, hours)
+        store(out[FORMER], at - shift, former * (0 if rules.as_if_never else 1))
+        store(out[HOURS_LOST], at - shift, hours)
 
 
 @compiled
-def _respond_all(
+def respond_blocks(
     people: People,
     blocks: Ints,
     schedule: Schedule,
@@ -128,7 +129,9 @@ def _respond_all(
     policy: Rules,
     own: Singles,
     behaviour: Singles,
+    shift: int,
 ) -> None:
+    """As `respond`, with `own` from `room_for_offers`. Behaviour lands `shift` places before its person."""
     for index in range(len(blocks)):
         block = blocks[index]
         cohort = block[COHORT]
@@ -144,12 +147,15 @@ def _respond_all(
             if not (known and _same_groups(people.usual[period - 1, usual_fields.GROUP], groups, block)):
                 _look_up(people, rules, block, groups, own)
             known = True
-            _respond(people, rules, block, period, advice_period, year, own, behaviour[period])
+            _respond(people, rules, block, period, advice_period, year, own, behaviour[period], shift)
 
 
 def respond(
     people: People, blocks: Ints, schedule: Schedule, today: Rules, policy: Rules, behaviour: Singles
 ) -> None:
     """Fill `behaviour` [period, field, place] for these blocks, under the policy in the years that it runs."""
-    own = aligned(_VENUE_HOURS + 1, PIECE_SIZE + LANES)
-    _respond_all(people, blocks, schedule, today, policy, own, behaviour)
+    respond_blocks(people, blocks, schedule, today, policy, room_for_offers(), behaviour, 0)
+
+
+def room_for_offers() -> Singles:
+    return aligned(_VENUE_HOURS + 1, PIECE_SIZE + LANES)

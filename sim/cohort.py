@@ -116,7 +116,7 @@ def _group_means(setup: Setup, world: int) -> tuple[Floats, Floats, Floats]:
     count = len(piece) * PIECE_SIZE
     luck = np.minimum(evenly_spread(count + LANES, len(TRAITS)), 1 - 1e-7).astype(np.float32)
     people = draw_people(setup.profiles, setup.habits, setup.schedule, pieces, luck, Room())
-    lives = lives_of(setup, people, [world], people.source, people.source.astype(np.uint32), True, Room())
+    lives = lives_of(setup, people, people.source, people.source.astype(np.uint32), [world], True, Room())
     codes = group_codes(lives.block_of, setup.census.start_age)
     group = np.ravel_multi_index([codes["sex"], codes["wealth"], codes["drinker"]], _GROUPS)
     size = np.bincount(group, minlength=np.prod(_GROUPS))

@@ -8,12 +8,13 @@ import numpy as np
 
 from ..agents import response
 from ..agents.arrays import Floats, Ints, Singles
-from ..agents.census import COHORT, person_ids, sample_pieces
+from ..agents.census import COHORT, PIECE_SIZE, person_ids, sample_pieces
 from ..agents.lanes import LANES, Room
 from ..agents.population import DRY, KIND, START, STOP, People, draw_people
 from ..agents.response import respond
 from ..agents.risk import direct_harm, relative_risks
 from ..scenarios.groups import ABSTAINER
+from .grouping import Grouping
 from .kernel.layout import CONDITION_ROWS, FIRST_CONDITION, Words, Worlds
 from .kernel.years import advance
 from .luck import person_keys, trait_luck
@@ -33,18 +34,10 @@ class Lives:
 
     def advance(self, first_year: int, slots: Ints, totals: Floats) -> None:
         """Live as many years as `totals` [slot, world, year, row] has. `slots` [block, any] says where each adds."""
-        setup, blocks = self.setup, self.people.blocks
-        advance(
-            setup.rates,
-            setup.course,
-            setup.schedule,
-            self.state,
-            blocks,
-            self.keys,
-            first_year,
-            slots,
-            totals,
-        )
+        setup, worlds = self.setup, [self.setup.worlds[each] for each in self.worlds]
+        model = setup.rates, setup.course, setup.schedule, setup.curves
+        rules = [(setup.worlds[world.baseline].rules, world.rules) for world in worlds]
+        advance(model, rules, self.people, self.keys, self.state, first_year, slots, totals)
 
     def live(self, year: int, years: int = 1) -> None:
         """Live from this year on, keeping no totals."""
@@ -97,23 +90,46 @@ def begin_lives(
 
     These lives take over the `room`, if given, from any that it held before.
     """
-    room, ids = room or Room(), person_ids(pieces)
+    room = room or Room()
+    return lives_of(setup, *_draw(setup, stream, pieces, room), worlds, keep_events, room)
+
+
+def add_lives(
+    setup: Setup,
+    stream: Words,
+    pieces: Ints,
+    worlds: Sequence[int],
+    grouping: Grouping,
+    totals: Floats,
+    room: Room,
+) -> None:
+    """Add these people's whole lives to `totals`. It is quicker than keeping them as `Lives`, and the same."""
+    people, ids, keys = _draw(setup, stream, pieces, room)
+    if any(setup.worlds[each].harm_elasticity for each in worlds):
+        lives = lives_of(setup, people, ids, keys, worlds, False, room)
+    else:
+        state = _empty_worlds(setup, worlds, len(people.usual), PIECE_SIZE + LANES, False, room)
+        lives = Lives(setup, tuple(worlds), ids, keys, people, state._replace(one_block_only=True))
+    lives.advance(0, grouping.slots(people.blocks, setup.census.start_age), totals)
+
+
+def _draw(setup: Setup, stream: Words, pieces: Ints, room: Room) -> tuple[People, Ints, Words]:
+    """The people, with the id and key at each place."""
     room.clear()
+    ids = person_ids(pieces)
     keys = person_keys(stream, ids)
     people = draw_people(setup.profiles, setup.habits, setup.schedule, pieces, trait_luck(keys, room), room)
-    return lives_of(setup, people, worlds, ids[people.source], keys[people.source], keep_events, room)
+    return people, ids[people.source], keys[people.source]
 
 
-def lives_of(
-    setup: Setup, people: People, worlds: Sequence[int], ids: Ints, keys: Words, keep_events: bool, room: Room
-) -> Lives:
-    periods, places = len(people.usual), len(people.source) + LANES
+def _empty_worlds(
+    setup: Setup, worlds: Sequence[int], periods: int, places: int, keep_events: bool, room: Room
+) -> Worlds:
     events = np.zeros((2, len(worlds), len(setup.conditions) + 1, places * keep_events), np.float32)
-    if keep_events:
-        people.blocks[people.blocks[:, KIND] == DRY, KIND] = ABSTAINER
     state = Worlds(
         without_lags=np.array([setup.worlds[world].rules.as_if_never for world in worlds]),
         touches_abstainers=any(setup.worlds[world].touches_abstainers for world in worlds),
+        one_block_only=False,
         behaviour=room.take(len(worlds), periods, response.FIELDS, places),
         risks=room.take(len(worlds), periods, len(setup.curves.form), places),
         alive=room.take(len(worlds), places),
@@ -124,7 +140,16 @@ def lives_of(
         cases=events[0],
         deaths=events[1],
     )
-    state.alive[:] = state.illnesses[:] = 0
+    state.alive[:] = 0
+    return state
+
+
+def lives_of(
+    setup: Setup, people: People, ids: Ints, keys: Words, worlds: Sequence[int], keep_events: bool, room: Room
+) -> Lives:
+    if keep_events:
+        people.blocks[people.blocks[:, KIND] == DRY, KIND] = ABSTAINER
+    state = _empty_worlds(setup, worlds, len(people.usual), len(people.source) + LANES, keep_events, room)
     lives = Lives(setup, tuple(worlds), ids, keys, people, state)
     drinking = people.blocks[people.blocks[:, KIND] != DRY]
     for position, index in enumerate(worlds):

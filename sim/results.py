@@ -88,14 +88,11 @@ def read_record(folder: Path) -> dict[str, Any]:
 
 def _read_table(path: Path) -> pd.DataFrame:
     try:
-        table = read_csv(path, _TEXT)
+        table = read_csv(path, _TEXT, ("year", "draw"))
     except (OSError, ValueError) as error:
         problem = "is missing" if isinstance(error, FileNotFoundError) else "cannot be read"
         raise InputError(f"{path}: the file {problem}. Restore it, or run the scenarios again.") from None
-    numbers = table.drop(columns=list(_TEXT), errors="ignore")
-    if "scenario" not in table or (
-        len(table) and not all(map(pd.api.types.is_numeric_dtype, numbers.dtypes))
-    ):
+    if "scenario" not in table:
         raise InputError(
             f"{path}: the file is no longer as it was written. Restore it, or run the scenarios again."
         )

@@ -13,7 +13,8 @@ from ..scenarios.settings import Settings
 from .cohort import cohort_totals
 from .grouping import Grouping
 from .kernel.layout import Words
-from .lives import begin_lives, pieces_of, row_count
+from .kernel.years import MOST_WORLDS
+from .lives import add_lives, pieces_of, row_count
 from .luck import stream_of_people
 from .measures import Tally, tally
 from .setting_up import Setup, set_up
@@ -23,7 +24,6 @@ CONTRASTS = 32
 """A run's people are cut into at least this many sets, each of which adds one contrast to the variance."""
 _DRAWS_WITH_CONTRASTS = 100
 """Later draws add little to the estimate of a draw's noise, and are quicker without a contrast."""
-_WORLDS_AT_ONCE = 8
 _THIS_THREAD = threading.local()
 _CHUNK_BYTES = 28_000_000
 """Of behaviour and risks. Smaller chunks spend their time in Python, and larger ones gain nothing."""
@@ -78,12 +78,11 @@ def do_part(study: Study, setup: Setup, replication: int, part: int, parts: int,
 def _simulate(setup: Setup, grouping: Grouping, stream: Words, pieces: Ints) -> Tally:
     """Memory is that of one chunk of people in a few worlds, however many there are of either."""
     totals = []
-    for first in range(1, len(setup.worlds), _WORLDS_AT_ONCE):
-        worlds = [0, *range(first, min(first + _WORLDS_AT_ONCE, len(setup.worlds)))]
+    for first in range(1, len(setup.worlds), MOST_WORLDS - 1):
+        worlds = [0, *range(first, min(first + MOST_WORLDS - 1, len(setup.worlds)))]
         batch: Floats = np.zeros((2 * len(grouping.labels), len(worlds), setup.years, row_count(setup)))
         for chunk in in_chunks(pieces, chunk_size(setup, len(worlds))):
-            lives = begin_lives(setup, stream, chunk, worlds, room=thread_room())
-            lives.advance(0, grouping.slots(lives.people.blocks, setup.census.start_age), batch)
+            add_lives(setup, stream, chunk, worlds, grouping, batch, thread_room())
         totals.append(batch[:, 1:] if totals else batch)
     return tally(setup, grouping, np.concatenate(totals, axis=1) * setup.people_per_agent)
 

@@ -92,7 +92,8 @@ def test_own_venue_hours_by_municipality_and_weekday(tmp_path):
     venues = tmp_path / "venues.csv"
     venues.write_text(
         "municipality,venue,days,opens,closes,percent\n"
-        'Cape Town,bar,sun-thu,14h00,midnight,60\nCape Town,bar,"Friday, Sat",14:00,2am,60\nGeorge,bar,all,noon,23:00,40\n'
+        'Cape Town,bar,sun-thu,14h00,midnight,60\nCape Town,bar,"Friday, Sat",14:00,2am,60\n'
+        "George,bar,all,noon,23:00,40\n"
     )
     table = run("midnight", assumptions="published", set={"tables.venues": str(venues)}, **SMALL).results
     assert relative_change(table, "onsite_drinks") == pytest.approx(

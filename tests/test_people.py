@@ -30,7 +30,9 @@ def test_a_story_is_that_persons_rows_and_its_rarity_is_counted(people):
     story = find_story(study_and_setup(scenarios=STRONG, **SETTINGS)[0], None, {}, 2)
     assert story.kind == "lives_longer"
     for name, rows in {"baseline": story.baseline, "strong": story.policy}.items():
-        stored = people.query("scenario == @name and person == @story.person").reset_index(drop=True)
+        stored = people[(people["scenario"] == name) & (people["person"] == story.person)].reset_index(
+            drop=True
+        )
         pd.testing.assert_frame_equal(
             rows.drop(columns="scenario"), stored.drop(columns="scenario"), check_exact=True
         )

@@ -1,5 +1,6 @@
 """The `lastround` command. Commands import what they need when they run, so that `--help` is quick."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -43,6 +44,15 @@ def _lastround(
         raise typer.Exit
     if context.invoked_subcommand is None:
         print(context.get_help())
+
+
+def program() -> None:
+    """The installed command: `main`, in a process that has nothing else to do."""
+    # Imports make a million objects that live to the end, and collecting among them takes a second or two.
+    gc.set_threshold(200_000, 20, 100)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -36,6 +36,9 @@ def enter(rates: Rates, course: Course, worlds: Worlds, now: Year, keys: Words, 
     for world in range(len(worlds.alive)):
         for place in range(np.uint64(now.start), np.uint64(now.stop)):
             worlds.alive[world, place], worlds.died_in[world, place] = 1, NEVER
+            worlds.illnesses[world, place] = 0
+        for place in range(now.stop, now.stop + -now.stop % LANES):
+            worlds.alive[world, place] = 0
     for condition in range(len(rates.lasting)):
         if rates.lasting[condition]:
             chance = rates.ill_on_entry[condition, now.sex, now.wealth, now.age]

@@ -39,6 +39,7 @@ class Worlds(NamedTuple):
 
     without_lags: Bools  # [world]
     touches_abstainers: bool
+    one_block_only: bool  # the arrays hold each block in turn, and nothing is kept but the totals
     behaviour: Singles  # [world, period, field, place]
     risks: Singles  # [world, period, curve, place]
     alive: Singles  # [world, place]
@@ -53,7 +54,10 @@ class Worlds(NamedTuple):
 class Work(NamedTuple):
     """Room for one block. The last axis is a place counted from the block's start."""
 
+    block: Ints  # [1, column]
+    offers: Singles
     rows: Floats  # [world, year, row]
+    flat_rows: Floats  # the same, with each world's in one line
     spared: Singles
     luck: Singles
     close: Ints  # the places that pass a screening
