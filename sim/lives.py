@@ -8,7 +8,7 @@ import numpy as np
 
 from ..agents import response
 from ..agents.arrays import Floats, Ints, Singles
-from ..agents.census import COHORT, PIECE_SIZE, person_ids, sample_pieces
+from ..agents.census import COHORT, PIECE_SIZE, in_chunks, person_ids, sample_pieces
 from ..agents.lanes import LANES, Room
 from ..agents.population import DRY, KIND, START, STOP, People, draw_people
 from ..agents.response import respond
@@ -19,6 +19,9 @@ from .kernel.layout import CONDITION_ROWS, FIRST_CONDITION, Words, Worlds
 from .kernel.years import advance
 from .luck import person_keys, trait_luck
 from .setting_up import Setup
+
+_CHUNK_BYTES = 28_000_000
+"""Smaller chunks spend their time in Python, and larger ones gain nothing."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,14 @@ def pieces_of(setup: Setup, stream: Words, halves: int = 2) -> Ints:
     return sample_pieces(setup.census, setup.agents, int(stream[2]) / 2**32, halves)
 
 
+def chunk_size(setup: Setup, worlds: int) -> int:
+    """People to a chunk, when their behaviour and risks are held for so many worlds."""
+    bytes_per_person = (
+        4 * setup.schedule.periods.max() * (24 + worlds * (response.FIELDS + len(setup.curves.form)))
+    )
+    return max(int(_CHUNK_BYTES // bytes_per_person), 512)
+
+
 def begin_lives(
     setup: Setup,
     stream: Words,
@@ -104,13 +115,16 @@ def add_lives(
     room: Room,
 ) -> None:
     """Add these people's whole lives to `totals`. It is quicker than keeping them as `Lives`, and the same."""
-    people, ids, keys = _draw(setup, stream, pieces, room)
-    if any(setup.worlds[each].harm_elasticity for each in worlds):
-        lives = lives_of(setup, people, ids, keys, worlds, False, room)
-    else:
-        state = _empty_worlds(setup, worlds, len(people.usual), PIECE_SIZE + LANES, False, room)
-        lives = Lives(setup, tuple(worlds), ids, keys, people, state._replace(one_block_only=True))
-    lives.advance(0, grouping.slots(people.blocks, setup.census.start_age), totals)
+    # Harm elasticities are applied in NumPy, so they need everybody's risks at once.
+    held = len(worlds) if any(setup.worlds[each].harm_elasticity for each in worlds) else 0
+    for chunk in in_chunks(pieces, chunk_size(setup, held)):
+        people, ids, keys = _draw(setup, stream, chunk, room)
+        if held:
+            lives = lives_of(setup, people, ids, keys, worlds, False, room)
+        else:
+            state = _empty_worlds(setup, worlds, len(people.usual), PIECE_SIZE + LANES, False, room)
+            lives = Lives(setup, tuple(worlds), ids, keys, people, state._replace(one_block_only=True))
+        lives.advance(0, grouping.slots(people.blocks, setup.census.start_age), totals)
 
 
 def _draw(setup: Setup, stream: Words, pieces: Ints, room: Room) -> tuple[People, Ints, Words]:

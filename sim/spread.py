@@ -12,13 +12,12 @@ from ..agents.lanes import Room
 from ..scenarios.groups import CHANNELS
 from ..scenarios.region import WEEKS_PER_YEAR
 from .grouping import HEAVIEST_TENTH
-from .lives import Lives, begin_lives, pieces_of
+from .lives import Lives, begin_lives, chunk_size, pieces_of
 from .luck import stream_of_people
 from .measures import yearly_rand
 from .setting_up import Setup, World
 from .sums import Sums
 from .tables import Axes
-from .tasks import chunk_size
 
 MOST_PEOPLE = 100_000
 """A larger run's spread is read from a sample of this size, because percentiles do not add up."""

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..agents.arrays import Floats, Ints
-from ..agents.census import STRATUM, in_chunks
+from ..agents.census import STRATUM
 from ..agents.lanes import Room
 from ..scenarios.settings import Settings
 from .cohort import cohort_totals
@@ -25,8 +25,6 @@ CONTRASTS = 32
 _DRAWS_WITH_CONTRASTS = 100
 """Later draws add little to the estimate of a draw's noise, and are quicker without a contrast."""
 _THIS_THREAD = threading.local()
-_CHUNK_BYTES = 28_000_000
-"""Of behaviour and risks. Smaller chunks spend their time in Python, and larger ones gain nothing."""
 
 
 @dataclass(frozen=True)
@@ -81,8 +79,7 @@ def _simulate(setup: Setup, grouping: Grouping, stream: Words, pieces: Ints) -> 
     for first in range(1, len(setup.worlds), MOST_WORLDS - 1):
         worlds = [0, *range(first, min(first + MOST_WORLDS - 1, len(setup.worlds)))]
         batch: Floats = np.zeros((2 * len(grouping.labels), len(worlds), setup.years, row_count(setup)))
-        for chunk in in_chunks(pieces, chunk_size(setup, len(worlds))):
-            add_lives(setup, stream, chunk, worlds, grouping, batch, thread_room())
+        add_lives(setup, stream, pieces, worlds, grouping, batch, thread_room())
         totals.append(batch[:, 1:] if totals else batch)
     return tally(setup, grouping, np.concatenate(totals, axis=1) * setup.people_per_agent)
 
@@ -91,11 +88,6 @@ def thread_room() -> Room:
     if not hasattr(_THIS_THREAD, "room"):
         _THIS_THREAD.room = Room()
     return _THIS_THREAD.room
-
-
-def chunk_size(setup: Setup, worlds: int) -> int:
-    bytes_per_person = 4 * worlds * setup.schedule.periods.max() * (8 + len(setup.curves.form))
-    return max(int(_CHUNK_BYTES // bytes_per_person), 512)
 
 
 @dataclass

@@ -12,7 +12,7 @@ from support import LASTROUND, files_of, row
 
 from lastround.agents import census
 from lastround.scenarios import InputError
-from lastround.sim import read_results, run, tasks
+from lastround.sim import lives, read_results, run
 
 SMALL = {"agents": 20_000, "years": 6}
 
@@ -54,7 +54,7 @@ def test_a_result_is_the_same_whatever_runs_beside_it(method):
 
 def test_chunk_and_block_sizes_do_not_change_who_dies(monkeypatch):
     usual = run("mup-15", agents=200_000, years=4).results
-    monkeypatch.setattr(tasks, "_CHUNK_BYTES", 1)
+    monkeypatch.setattr(lives, "_CHUNK_BYTES", 1)
     pd.testing.assert_frame_equal(run("mup-15", agents=200_000, years=4).results, usual, check_exact=True)
     monkeypatch.setattr(census, "PIECE_SIZE", 24)
     smaller = run("mup-15", agents=200_000, years=4).results

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import typer
 from scipy import special, stats
+from support import row
 from typer.testing import CliRunner
 
 from lastround.calibration.stand_in import stand_in_survey
@@ -27,6 +28,7 @@ from lastround.calibration.triangulation.priors import read_priors
 from lastround.calibration.triangulation.summaries import estimates
 from lastround.calibration.triangulation.synthetic import synthetic_problem
 from lastround.scenarios.errors import InputError
+from lastround.sim import run
 from lastround.ui.triangulate_command import triangulate
 
 INPUTS, TRUTH = synthetic_problem(first_year=2014)
@@ -195,6 +197,28 @@ def test_the_posterior_file_holds_the_latest_year(small):
     assert (posterior.year, posterior.is_synthetic, posterior.converged) == (2016, True, True)
     assert posterior.shape.shape == (1600, 2, 6)
     np.testing.assert_array_equal(posterior.mean_grams_per_day, fit.draws.mean_grams_per_day[:, 2])
+
+
+def test_a_run_drinks_what_the_triangulation_found(small):
+    posterior = read_posterior(small[1])
+    results = run(
+        "mup-10",
+        region="south-africa",
+        posterior=small[1],
+        method="expected",
+        agents=100_000,
+        years=1,
+        by="sex,age",
+    )
+    drinks, adults = (
+        row(results.results, name, group="female,25-34")["baseline"] for name in ("drinks", "adults")
+    )
+    shape, mean, prevalence = (
+        each[:, 1, 1].mean() for each in (posterior.shape, posterior.mean_grams_per_day, posterior.prevalence)
+    )
+    capped_mean = stats.gamma(shape, scale=mean / shape).expect(lambda grams: min(grams, 149.45))
+    assert drinks / adults * 12 / 364 == pytest.approx(prevalence * capped_mean, rel=0.08)
+    assert "synthetic surveys" in " ".join(results.run["notes"])
 
 
 def test_every_output_says_that_it_is_synthetic(small):

@@ -1,0 +1,85 @@
+"""The commands and snippets of the README and the manual, and the examples."""
+
+import re
+import runpy
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+import typer
+from support import ROOT
+
+from lastround.sim import run
+from lastround.ui import cli as command_line
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# These need licensed files, a cluster or minutes. Their flags are checked here, and other tests run them.
+ONLY_PARSED = re.compile(
+    r"\.DTA|my-survey|\.xlsx|triangulat|--scheduler|lastround (validate|sensitivity|bridge)"
+)
+SMALL = ["--agents", "2000", "--years", "3"]
+
+
+def check_command(cli, line):
+    name, *arguments = shlex.split(line, comments=True)[1:]
+    if ONLY_PARSED.search(line):
+        command = typer.main.get_command(command_line.app).commands[name]
+        command.make_context(name, command_line._one_survey_each([name, *arguments])[1:])
+        return
+    smaller = SMALL * (name in ("run", "story")) + ["--draws", "3"] * ("--draws" in arguments)
+    outcome = cli(name, *arguments, *smaller)
+    assert outcome.status == 0, f"{line}: {outcome.err}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_commands_and_snippets_work(cli, page, monkeypatch):
+    # Drawing charts is most of a small run's time, and has its own tests.
+    monkeypatch.setattr("lastround.ui.report.as_png", lambda chart: b"")
+    monkeypatch.setattr("lastround.ui.pages.as_svg", lambda chart: "")
+    for language, text in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
+        if language == "python":
+            exec(text, {})
+        elif language == "toml":
+            assert tomllib.loads(text)
+            if named := re.match(r"# (\S+\.toml)\n", text):
+                Path(named[1]).write_text(text)
+        elif language == "csv":
+            Path("venues.csv").write_text(text)
+            assert (
+                run("midnight", agents=2000, years=1, set={"tables.venues": "venues.csv"})
+                .comparison["drinks_percent"]
+                .item()
+                < 0
+            )
+        for line in text.splitlines() if language == "sh" else ():
+            if line.startswith("lastround "):
+                check_command(cli, line)
+            if line.startswith("make "):
+                assert f"\n{line.split()[1]}:" in (ROOT / "Makefile").read_text()
+
+
+def test_links_and_named_files_exist():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            path = page.parent / target if target else page
+            assert path.exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+                assert anchor in [each.lower().replace(" ", "-") for each in headings], (
+                    f"{page.name}: {anchor}"
+                )
+        for name in re.findall(
+            r"`((?:scenarios|agents|calibration|sim|ui|tests|examples)/[\w/.]*)`", page.read_text()
+        ):
+            assert (ROOT / name).exists(), f"{page.name}: {name}"
+    assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[1:])
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("equity", "Concentration index"), ("step_the_model", "2037:"), ("own_rule", "Backslider: about")],
+)
+def test_the_examples_run(name, expected, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    assert expected in capsys.readouterr().out

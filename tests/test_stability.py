@@ -1,0 +1,110 @@
+"""What later releases must keep: public names, flags, columns and stored files. Add to these; never remove."""
+
+import dataclasses
+import importlib
+import inspect
+import json
+import shutil
+
+import pandas as pd
+import pytest
+import typer
+from support import ROOT, row
+
+from lastround.agents import Drinker
+from lastround.scenarios import InputError
+from lastround.sim import AlcoholModel, Results, read_results, run
+from lastround.ui.cli import app
+
+STORED = ROOT / "tests/format_1"
+NAMES = {
+    "scenarios": ["InputError"],
+    "agents": ["Drinker"],
+    "calibration": [],
+    "sim": ["AlcoholModel", "Results", "read_results", "run"],
+    "ui": ["charts"],
+}
+FLAGS = {
+    "run": "region assumptions method agents years seed replications draws target-se set survey posterior "
+    "by people charts workers scheduler resume out",
+    "scenarios": "",
+    "params": "region set",
+    "report": "charts",
+    "story": "person where results region assumptions agents years seed set survey posterior workers",
+    "explore": "port browser",
+    "validate": "survey set workers markdown",
+    "bridge": "region agents years seed set survey workers markdown",
+    "sensitivity": "samples region assumptions agents years seed draws set survey posterior charts workers out",
+    "calibrate": "survey region assumptions weighting trim posterior set export-survey out",
+    "triangulate": "synthetic survey survey-year out samples seed",
+    "copy-region": "",
+}
+
+
+@pytest.mark.parametrize("folder", NAMES)
+def test_the_public_names(folder):
+    module = importlib.import_module(f"lastround.{folder}")
+    assert module.__all__ == NAMES[folder]
+    assert all(callable(getattr(module, name)) for name in module.__all__)
+
+
+def test_the_commands_and_their_flags():
+    found = {
+        name: " ".join(each.opts[0][2:] for each in command.params if each.opts[0].startswith("--"))
+        for name, command in typer.main.get_command(app).commands.items()
+    }
+    assert found == FLAGS
+
+
+def test_the_arguments_and_attributes():
+    def names(things):
+        return " ".join(name for name in things if not name.startswith("_"))
+
+    assert names(inspect.signature(run).parameters) == (
+        "scenarios more_scenarios region assumptions method agents years seed replications draws target_se set "
+        "survey posterior by workers scheduler out resume people"
+    )
+    assert (
+        names(inspect.signature(AlcoholModel.__init__).parameters)
+        == "self scenario agents years seed region assumptions method set survey drinker"
+    )
+    assert names(vars(AlcoholModel)) == "year step drinker drinkers people results"
+    assert names(vars(Drinker)).startswith("age baseline policy respond")
+    life = AlcoholModel(agents=10).drinker(0).policy
+    assert (
+        names(vars(life))
+        == "alive drinks_per_week homebrew_per_week peak_drinks rand_per_drink conditions cause_of_death"
+    )
+
+
+def test_a_stored_result_folder_opens_whole(cli):
+    shutil.copytree(STORED / "results", "old")
+    results = read_results("old")
+    assert all(len(getattr(results, field.name)) for field in dataclasses.fields(Results))
+    assert ",".join(results.results) == "scenario,measure,condition,by,group,baseline,policy,change,se"
+    assert ",".join(results.yearly) == ",".join(results.results) + ",year"
+    assert cli("report", "old").status == 0
+
+
+def test_a_stored_scenario_and_region_still_run_and_give_the_stored_columns_and_rows(tmp_path):
+    stored = read_results(STORED / "results")
+    settings = stored.run["settings"] | {"scenarios": STORED / "scenario.toml", "region": STORED / "region"}
+    fresh = run(**settings, out=tmp_path, people=True)
+    for name in (
+        field.name for field in dataclasses.fields(Results) if field.name not in ("run", "sensitivity")
+    ):
+        assert list(getattr(fresh, name)) == list(getattr(stored, name)), name
+    assert list(pd.read_parquet(tmp_path / "people.parquet")) == list(
+        pd.read_parquet(STORED / "results/people.parquet")
+    )
+    labels = ["scenario", "measure", "condition", "by", "group"]
+    assert len(stored.results[labels].merge(fresh.results[labels])) == len(stored.results)
+    assert set(stored.run) - {"files"} <= set(fresh.run)
+    assert row(fresh.results, "drinks")["change"] < 0
+
+
+def test_a_result_folder_of_a_newer_format_is_refused(tmp_path):
+    record = json.loads((STORED / "results/run.json").read_text())
+    (tmp_path / "run.json").write_text(json.dumps(record | {"format_version": 2}))
+    with pytest.raises(InputError, match=r"format_version is 2.*newer Lastround"):
+        read_results(tmp_path)

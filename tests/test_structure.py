@@ -1,0 +1,103 @@
+import ast
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import ROOT, study_and_setup
+
+from lastround.scenarios.inputs import read_inputs
+from lastround.scenarios.settings import checked_settings
+from lastround.sim.record import parameter_rows
+from lastround.sim.tasks import do_part
+
+FOLDERS = ["scenarios", "agents", "calibration", "sim", "ui"]
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_imports_only_from_those_above_it(folder):
+    paths = list((ROOT / folder).rglob("*.py"))
+    assert paths
+    for path in paths:
+        depth = len(path.relative_to(ROOT).parts)
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level == depth:
+                assert FOLDERS.index(node.module.split(".")[0]) < FOLDERS.index(folder), path
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert "lastround" not in ast.unparse(node), path
+
+
+@pytest.mark.parametrize(
+    ("code", "unwanted"),
+    [
+        ("from lastround.ui.cli import main; main(['--help'])", "numpy pandas numba pydantic altair"),
+        (
+            "from lastround.sim import run; run(agents=50, years=1)",
+            "jax mesa altair streamlit distributed SALib",
+        ),
+    ],
+)
+def test_heavy_libraries_wait_until_they_are_used(code, unwanted):
+    check = f"{code}; import sys; assert not set(sys.modules) & {set(unwanted.split())}"
+    subprocess.run([sys.executable, "-c", check], check=True, capture_output=True)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"set": {"extras": "crime,work,qalys,example-conditions"}}, {"region": "south-africa"}]
+)
+def test_every_shipped_parameter_has_a_unit_and_a_source(settings):
+    rows = parameter_rows(read_inputs(checked_settings(**settings)), with_stand_in=True)
+    assert len(rows) > 100
+    assert [each["key"] for each in rows if not each["unit"] or "user" in each["source"]] == []
+
+
+def nudged(value):
+    if isinstance(value, dict):
+        return {key: nudged(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [nudged(value[0]), *value[1:]]
+    return value * 0.9 if value else 0.1
+
+
+def test_every_parameter_changes_the_results():
+    levers = [
+        "midnight",
+        "excise-by-beverage",
+        "discount-limit",
+        "mup-10",
+        "fewer-outlets",
+        "shorter-offsite-hours",
+        "advertising-ban",
+        "brief-intervention",
+    ]
+    special = {"basket.percent": {"beer": 52, "cider": 8, "wine": 18, "spirits": 18, "rtd": 4}}
+    special |= {
+        "weighting.method": "linear",
+        "price.matrix": "uk-own-price-only",
+        "brief_intervention.fade_years": 3,
+    }
+    special |= {"conditions.liver_cirrhosis.risk.power": 1, "conditions.breast_cancer.lag_percent": [50, 100]}
+    special |= {"prices_paid.reference_floor": 10.5}
+
+    def totals(key, value):
+        switches = (
+            {"assumptions.tb_cases": "published"}
+            if ".published." in key
+            else {"extras": "qalys"}
+            if "qalys" in key
+            else {}
+        )
+        changed = {} if value is None else {key: value}
+        study, setup = study_and_setup(
+            scenarios=levers, method="expected", agents=400, years=2, set=switches | changed
+        )
+        return do_part(study, setup, 0, 0, 1, 1).policy
+
+    usual, unused = totals("", None), []
+    for each in parameter_rows(read_inputs(checked_settings()), with_stand_in=False):
+        key = each["key"]
+        # Tables and covariances have tests of their own, and the first year only labels the others.
+        if not key.startswith(("tables.", "covariances.", "first_year")):
+            before = totals(key, None) if ".published." in key or "qalys" in key else usual
+            unused += [key] * np.array_equal(totals(key, special.get(key) or nudged(each["value"])), before)
+    assert unused == []
