@@ -56,7 +56,7 @@ class Drinker(mesa.Agent):
         return self._population.life_of(self.person, under_policy=True)
 
     def respond(self, usual: float, proposed: float) -> float:
-        """Drinks a week under the policy, asked each year of every living adult who would usually drink.
+        """Drinks a week under the policy, asked in each of its years of every living adult who usually drinks.
 
         `usual` is what they would drink without the policy, and `proposed` is the model's own answer.
         """

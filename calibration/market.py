@@ -92,7 +92,9 @@ def _duty(region: Region, beverage: str) -> float:
 def _cell_prices(region: Region, tables: RegionTables) -> Floats:
     """Equally likely prices in rising order [drinker group, wealth, slot]."""
     if tables.prices is None:
-        return _fitted_prices(region.prices_paid)  # pyright: ignore[reportArgumentType]  # frozen, so hashable
+        # Draws vary this one key, which the fit does not use, so they can share one fit.
+        paid = region.prices_paid.model_copy(update={"variance_between_people": 0})
+        return _fitted_prices(paid)  # pyright: ignore[reportArgumentType]  # frozen, so hashable
     slots = np.empty((*_CELLS, _SLOTS))
     for group, wealth in np.ndindex(_CELLS):
         rows = _of_cell(tables.prices, group, wealth)

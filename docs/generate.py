@@ -14,17 +14,20 @@ GENERATED = re.compile(r"(<!-- generated: (.+?) -->\n).*?(<!-- end -->)", re.DOT
 
 
 def headline() -> str:
-    results = run(method="expected", agents=200_000, draws=1000)
-    (DOCS / "who-gains.png").write_bytes(as_png(charts(results)["wealth"]))
-    rows = dict(words.summary_rows(results))
-    labels = {
-        "Drinks": "Drinks, first year",
-        "Spending": "Spending, first year",
-        "Deaths averted": "Deaths averted in 20 years",
-        "95% interval": "95% interval, with parameter uncertainty",
-    }
-    lines = [["", *results.comparison["scenario"]], ["---", *["--:"] * len(results.comparison)]]
-    lines += [[shown, *rows[label]] for label, shown in labels.items()]
+    central, drawn = run(), run(method="expected", agents=200_000, draws=1000)
+    (DOCS / "who-gains.png").write_bytes(as_png(charts(drawn)["wealth"]))
+    rows = dict(words.summary_rows(central))
+    deaths = central.results.query("measure == 'deaths' and group == 'all'").set_index("condition")["change"]
+    lines = [
+        ["", *central.comparison["scenario"]],
+        ["---", *["--:"] * len(central.comparison)],
+        ["Drinks, first year", *rows["Drinks"]],
+        ["Spending, first year", *rows["Spending"]],
+        ["Deaths averted in 20 years", *rows["Deaths averted"]],
+        ["95% interval, with parameter uncertainty", *dict(words.summary_rows(drawn))["95% interval"]],
+        ["Of those averted, from TB", *map(words.count, -deaths["tb"])],
+        ["Extra deaths from other causes in those years", *map(words.count, deaths["other"])],
+    ]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 

@@ -42,6 +42,7 @@ class Inputs:
     policies: tuple[Policy, ...]
     tables: RegionTables
     uncertain: Uncertain
+    overridden: tuple[str, ...]
     idle_overrides: tuple[str, ...]
 
     def at(self, scores: Mapping[str, float]) -> tuple[Region, tuple[Policy, ...]]:
@@ -86,9 +87,8 @@ def read_inputs(settings: Settings) -> Inputs:
         for key, about in provenance.items()
     }
     drawn = {key: about.draw for key, about in provenance.items() if about.draw}
-    return Inputs(
-        values, provenance, scenarios, region, policies, tables, uncertain(drawn, region.covariances), idle
-    )
+    varied = uncertain(drawn, region.covariances)
+    return Inputs(values, provenance, scenarios, region, policies, tables, varied, tuple(overrides), idle)
 
 
 def is_policy_key(key: str) -> bool:
@@ -177,6 +177,12 @@ def _check_policies(
             raise InputError(
                 f"{scenario.source}: start: {policy.start} is outside the simulated years. "
                 f"Choose {region.first_year} to {last_year}."
+            )
+        is_timed = policy.start != region.first_year or policy.end is not None
+        if policy.no_alcohol and policy.no_alcohol.as_if_never and is_timed:
+            raise InputError(
+                f"{scenario.source}: no_alcohol.as_if_never: a world in which nobody ever drank has no start or end. "
+                "Remove them, or set as_if_never = false."
             )
         direct = policy.closing_time and policy.closing_time.harm_elasticity
         if direct and direct.condition not in region.conditions:

@@ -131,6 +131,10 @@ class Money(Schema):
     excise: NonNegative
     crime_cost: NonNegative
 
+    @property
+    def vat_share_of_spend(self) -> float:
+        return self.vat / (1 + self.vat)
+
 
 class Discounting(Schema):
     costs: Share

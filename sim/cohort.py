@@ -1,6 +1,6 @@
 """The published method, as a cross-check: potential impact fractions in a multistate life table.
 
-It shares drinking and the risk curves with the agents, and nothing of their kernel or their base rates.
+It shares drinking, the risk curves and the rates by age and wealth with the agents, and nothing of their kernel.
 Groups of sex, wealth and drinking each have one mean risk (Gibbs 2021, supplement parts 10 to 13).
 """
 

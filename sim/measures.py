@@ -48,7 +48,7 @@ def measures(setup: Setup, rows: Floats) -> dict[Measure, Floats]:
     """Each measure [..., year] from raw totals [row, ..., year]."""
     region, years = setup.region, np.arange(1, rows.shape[-1] + 1)
     spend, excise = yearly_rand(rows[SPEND], region), yearly_rand(rows[EXCISE], region)
-    vat = spend * (region.money.vat / (1 + region.money.vat))
+    vat = spend * region.money.vat_share_of_spend
     first_year = (
         rows[layout.ADULTS],
         *(

@@ -55,6 +55,10 @@ class AlcoholModel(mesa.Model):
             )
         self._has_own_rule = drinker.respond is not Drinker.respond
         setup = set_up(self._study, every_year=self._has_own_rule)
+        if self._has_own_rule and setup.worlds[POLICY].harm_elasticity:
+            raise InputError(
+                "closing_time.harm_elasticity: it bypasses drinking, so it would ignore your rule. Remove one of them."
+            )
         most = MOST_AGENTS_IN_MEMORY * 3 // max(setup.schedule.periods.max(), 3)
         if setup.agents > most:
             raise InputError(
@@ -80,7 +84,8 @@ class AlcoholModel(mesa.Model):
         if self._years_done == setup.years:
             return
         people.year = self._years_done
-        if self._has_own_rule:
+        rules = setup.worlds[POLICY].rules
+        if self._has_own_rule and rules.first_year <= people.year <= rules.last_year:
             self._ask_drinkers()
         halves = people.live(people.year).reshape(2, len(people.grouping.labels), 2, -1)
         everybody = halves[:, people.grouping.positions("sex")].sum(axis=(0, 1)) * setup.people_per_agent

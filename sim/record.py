@@ -7,7 +7,7 @@ import numpy as np
 
 from ..calibration.stand_in import stand_in_parameters
 from ..scenarios.inputs import Inputs
-from ..scenarios.parameters import Provenance, leaves
+from ..scenarios.parameters import Provenance, leaves, overlaps
 from ..scenarios.policy import Policy
 from ..scenarios.scenario_files import OWN_PRICE, shipped_matrices
 from ..scenarios.schema import FORMAT_VERSION
@@ -20,6 +20,7 @@ STAND_IN_NOTE = (
 )
 _FEW_EVENTS = 3
 """A change of fewer standard errors than this is mostly noise."""
+_FEW_DRAWS = 100
 _NOT_PARAMETERS = (
     "label",
     "kind",
@@ -107,14 +108,31 @@ def _input_notes(study: Study, setup: Setup) -> list[str]:
     illustrative += ["QALYs"] if setup.region.qalys and setup.region.qalys.illustrative else []
     if illustrative:
         notes.append(f"Illustrative, with no South African evidence behind them: {', '.join(illustrative)}.")
-    notes += [
-        f"--set {key} has no effect: no scenario here has that lever." for key in study.inputs.idle_overrides
-    ]
+    notes += [f"--set {key} {why}." for key in study.inputs.overridden if (why := _why_idle(key, study))]
     by_note: dict[str, list[str]] = {}
     for policy in study.inputs.policies:
         for note in _policy_notes(policy, study):
             by_note.setdefault(note, []).append(policy.name)
     return notes + [f"{', '.join(names)}: {note}" for note, names in by_note.items()]
+
+
+def _why_idle(key: str, study: Study) -> str | None:
+    """Why an override does not do what its name suggests, if it does not."""
+    region, policies = study.inputs.region, study.inputs.policies
+    if key in study.inputs.idle_overrides:
+        return "has no effect: no scenario here has that lever"
+    if key == "price.matrix" and not any(policy.uses_basket for policy in policies):
+        return "has no effect: no scenario here works by beverage. Add --set price.demand=basket"
+    if key.split(".")[0] == "sales" and study.survey.is_stand_in and region.alignment and not study.posterior:
+        return (
+            "does not change how much people drink, as the stand-in is then aligned to published means. "
+            "Set alignment.drinks_per_week for that"
+        )
+    for name, condition in region.conditions.items():
+        for field, _ in condition.published if region.assumptions.tb_cases and condition.published else ():
+            if overlaps(key, f"conditions.{name}.{field}"):
+                return f"is replaced, under the published assumptions, by conditions.{name}.published.{field}"
+    return None
 
 
 def _policy_notes(policy: Policy, study: Study) -> list[str]:
@@ -146,6 +164,10 @@ def _method_notes(study: Study, sums: Sums) -> list[str]:
     if not sums.draws:
         notes.append(
             "Intervals show simulation noise only. Add --draws for the uncertainty in the parameters."
+        )
+    elif len(sums.draws) < _FEW_DRAWS:
+        notes.append(
+            f"With fewer than {_FEW_DRAWS} draws, the intervals are rough and tend to be too narrow."
         )
     change, noise = sums.change[:, 0, -1], sums.noise_sd("noise")[:, 0, -1]
     unclear = (abs(change[:, sums.deaths]) <= _FEW_EVENTS * noise[:, sums.deaths]) & np.any(

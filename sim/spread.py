@@ -87,7 +87,7 @@ def spread_table(setup: Setup, years: dict[int, FirstYear], axes: Axes, sums: Su
 
 def products_table(setup: Setup, years: dict[int, FirstYear], axes: Axes, sums: Sums) -> pd.DataFrame | None:
     """Sales by beverage and channel, for the scenarios with a basket. They add up to the run's totals."""
-    rows, vat_share = [], setup.region.money.vat / (1 + setup.region.money.vat)
+    rows, vat_share = [], setup.region.money.vat_share_of_spend
     for scenario, (index, year) in enumerate(years.items()):
         world = setup.worlds[index]
         if not (world.policy and world.policy.uses_basket):

@@ -83,3 +83,13 @@ def test_a_condition_without_incidence_keeps_its_prevalence_by_age():
         return cases / row(yearly, "adults", group=group, year=year)["baseline"]
 
     assert rate("35-44", 2028) == pytest.approx(rate("45-54", 2018), rel=0.05)
+
+
+def test_hiv_deaths_drift_as_far_as_the_manual_says():
+    def last_year(**switches):
+        table = run("no-change", method="expected", agents=60_000, set=switches).yearly
+        return table.query("year == 2037 and measure == 'deaths' and condition == 'hiv'")["baseline"].iloc[0]
+
+    assert last_year() / last_year(**{"assumptions.disease_states": "published"}) == pytest.approx(
+        1.28, abs=0.03
+    )

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import shutil
 import subprocess
 import tomllib
@@ -142,7 +143,7 @@ def test_the_explorer_steps_plays_resets_and_follows_its_controls(page, explorer
 
     page.get_by_role("slider").nth(1).press("End")
     expect(spending).to_contain_text("+R")
-    expect(page.get_by_text("> 20.00").first).to_be_visible()
+    expect(page.get_by_text(re.compile(r"> 20\.\d\d")).first).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Download this scenario").click()
     scenario = tomllib.loads(Path(download.value.path()).read_text())

@@ -125,6 +125,20 @@ def test_a_students_rule_replaces_the_response():
         )
 
 
+def test_a_rule_is_asked_only_while_the_policy_lasts():
+    years = set()
+
+    class Notes(Drinker):
+        def respond(self, usual, proposed):
+            years.add(self.model.year)
+            return proposed
+
+    finished(AlcoholModel({"start": 2019, "end": 2020}, agents=50, years=5, drinker=Notes))
+    assert years == {2019, 2020}
+    with pytest.raises(InputError, match="would ignore your rule"):
+        AlcoholModel("midnight-harm-elasticity", agents=50, drinker=Notes)
+
+
 def test_a_rule_that_returns_nothing_is_named():
     class Forgetful(Drinker):
         def respond(self, usual, proposed):

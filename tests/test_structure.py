@@ -70,14 +70,18 @@ def test_every_parameter_changes_the_results():
         "advertising-ban",
         "brief-intervention",
     ]
-    special = {"basket.percent": {"beer": 52, "cider": 8, "wine": 18, "spirits": 18, "rtd": 4}}
-    special |= {
-        "weighting.method": "linear",
-        "price.matrix": "uk-own-price-only",
+    special = {
+        "basket.percent": {"beer": 52, "cider": 8, "wine": 18, "spirits": 18, "rtd": 4},
+        "basket.relative_price": {"beer": 1, "cider": 1, "wine": 1, "spirits": 1, "rtd": 1},
         "brief_intervention.fade_years": 3,
+        "conditions.breast_cancer.lag_percent": [50, 100],
+        "conditions.liver_cirrhosis.risk.power": 1,
+        "discount_limit.discounts": [[50, 20]],
+        "price.matrix": "uk-own-price-only",
+        "prices_paid.mean": 10,
+        "prices_paid.reference_floor": 9.9,
+        "weighting.method": "linear",
     }
-    special |= {"conditions.liver_cirrhosis.risk.power": 1, "conditions.breast_cancer.lag_percent": [50, 100]}
-    special |= {"prices_paid.reference_floor": 10.5}
 
     def totals(key, value):
         switches = (

@@ -140,6 +140,8 @@ def answer(results: Results, row: dict[str, Any]) -> str:
         sentences.append(
             "Head for head, the gain leans towards the rich." if slope["low"].iloc[0] > 0 else leaning
         )
+        if slope["high"].iloc[0] < 0 or slope["low"].iloc[0] > 0:
+            sentences.append("That takes as given how illness varies with wealth.")
     return " ".join(sentences)
 
 
