@@ -32,6 +32,8 @@ class Column:
     blank_ok: bool = False
     low: float | None = None
     high: float | None = None
+    is_count: bool = False
+    """If so, `282,916` has a thousands mark unless the file shows otherwise."""
 
     @cached_property
     def spellings(self) -> dict[str, str]:
@@ -66,6 +68,8 @@ def read_cell(cell: Cell, column: Column, decimal_mark: str | None) -> float | s
         return _within_bounds(parse_clock(text), text, column)
     if isinstance(cell, float) or _UNMISTAKABLE.fullmatch(text):
         return _within_bounds(float(text), text, column)
+    if decimal_mark is None and column.is_count and "," in text:
+        decimal_mark = "."
     return _within_bounds(choose_reading(text, number_readings(text), decimal_mark), text, column)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from typing import get_args, get_origin
 
 from .errors import InputError, nearest
 from .parameters import (
@@ -61,7 +61,7 @@ class Inputs:
 
 def read_inputs(settings: Settings) -> Inputs:
     folder = read_region_folder(settings.region)
-    overrides = _tidy_overrides(settings.set)
+    overrides = tidy_keys(settings.set, "--set")
     extras = overrides.pop("extras", [])
     extras = extras if isinstance(extras, list) else str(extras).split(",")
     values, provenance = folder.parameters([str(name).strip() for name in extras])
@@ -93,12 +93,6 @@ def read_inputs(settings: Settings) -> Inputs:
 
 def is_policy_key(key: str) -> bool:
     return normal_name(key.split(".")[0]) in _POLICY_KEYS
-
-
-def _tidy_overrides(given: Mapping[str, Any]) -> Tree:
-    """Keys in one spelling, and NumPy values as plain ones."""
-    plain = {key: value.tolist() if hasattr(value, "tolist") else value for key, value in given.items()}
-    return tidy_keys(plain, "--set")
 
 
 def _check_key(key: str, values: Tree) -> None:
@@ -150,7 +144,13 @@ def _override_scenarios(
         trees = [
             with_value(tree, key, value) if has else tree for tree, has in zip(trees, holders, strict=True)
         ]
-    changed = (ScenarioFile(scenario.source, tree) for scenario, tree in zip(scenarios, trees, strict=True))
+    changed = []
+    for scenario, tree in zip(scenarios, trees, strict=True):
+        # A description such as "No drink sells for less than R10" is false once its lever is overridden.
+        is_stale = any(tree.get(key) != scenario.tree.get(key) for key in (*DEFINING_KEYS, "start", "end"))
+        if is_stale and "description" not in overrides:
+            tree = {key: value for key, value in tree.items() if key != "description"}
+        changed.append(ScenarioFile(scenario.source, tree))
     return tuple(changed), tuple(idle)
 
 

@@ -1,5 +1,6 @@
 """Trees of parameters: their values, where each came from, and changes to them by dotted key."""
 
+import os
 import tomllib
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
@@ -20,12 +21,17 @@ class Provenance(Schema):
 
 
 def tidy_keys(tree: Mapping[str, Any], source: str) -> Tree:
-    """The same tree with every key in one spelling, so that `Closing Time` is `closing_time`."""
+    """The same tree with every key in one spelling, so that `Closing Time` is `closing_time`.
+
+    NumPy values and paths become plain ones.
+    """
     tidy: Tree = {}
     for key, value in tree.items():
         name = normal_name(str(key))
         if name in tidy:
             raise InputError(f"{source}: the key {quoted(key)} is there twice. Keep one.")
+        value = value.tolist() if hasattr(value, "tolist") else value
+        value = os.fspath(value) if isinstance(value, os.PathLike) else value
         tidy[name] = tidy_keys(value, source) if isinstance(value, Mapping) else value
     return tidy
 

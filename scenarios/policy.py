@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from .schema import ByDrinkerAndWealth, Clock, NonNegative, Number, Percent, Schema, Share, T, Whole, one_of
+from .venues import NIGHT_ENDS
 
 ByProduct = Annotated[
     dict[str, T], BeforeValidator(lambda given: given if isinstance(given, Mapping) else {"all": given})
@@ -29,6 +30,15 @@ class ClosingTime(Schema):
     non_compliance: Share
     offsite_substitution: Share
     harm_elasticity: HarmElasticity | None = None
+
+    @field_validator("at")
+    @classmethod
+    def _refuse_mornings(cls, at: int | None) -> int | None:
+        if at is not None and NIGHT_ENDS < at < 13 * 60:
+            raise ValueError(
+                f"{at // 60:02}:{at % 60:02} is in the daytime. Write midnight as 00:00, and 11pm as 23:00."
+            )
+        return at
 
 
 class MinimumPrice(Schema):

@@ -1,6 +1,6 @@
 """A region's tables, read and checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .errors import InputError, nearest
-from .groups import ADULT_AGE, CHANNELS, DRINKER_GROUPS, OLDEST_AGE, POPULATION_GROUPS, QUINTILES, SEXES
+from .groups import (
+    ADULT_AGE,
+    AGE_BAND_STARTS,
+    CHANNELS,
+    DRINKER_GROUPS,
+    OLDEST_AGE,
+    POPULATION_GROUPS,
+    QUINTILES,
+    SEXES,
+)
 from .tables import Column, read_table
 from .typed import normal_name, quoted
 from .venues import Venues, read_venues
@@ -23,6 +32,7 @@ MARGIN_CATEGORIES = {
     "published_sex": SEXES,
 }
 _MARGIN_TOLERANCE = 0.005
+_WIDEST_LAST_BAND = 20
 
 _SEX = Column("sex", "choice", SEXES, {"men": "male", "women": "female", "m": "male", "f": "female"})
 _AGE = Column("age_from", "integer", low=0, high=OLDEST_AGE)
@@ -95,10 +105,15 @@ def _bands(table: pd.DataFrame, path: Path, youngest: int) -> list[tuple[pd.Data
 
 
 def _read_population(path: Path) -> Floats:
-    table = read_table(path, [_SEX, _AGE, Column("people", "number", low=0, high=1e10)])
+    table = read_table(path, [_SEX, _AGE, Column("people", "number", low=0, high=1e10, is_count=True)])
     people = np.zeros((len(SEXES), OLDEST_AGE + 1))
     for sex, (rows, edges) in enumerate(_bands(table, path, 0)):
         widths = np.diff(edges)
+        if edges[-2] < AGE_BAND_STARTS[-1] or widths[-1] > _WIDEST_LAST_BAND:
+            raise InputError(
+                f"{path}: age_from: the oldest {SEXES[sex]} band would be read as ages {edges[-2]} to {edges[-1] - 1}. "
+                f"Give bands of {_WIDEST_LAST_BAND} years or less, up to age {AGE_BAND_STARTS[-1]} at least."
+            )
         people[sex, : edges[-1]] = np.repeat(rows["people"].to_numpy() / widths, widths)
         if people[sex, ADULT_AGE:].sum() < 1:
             raise InputError(f"{path}: people: there is no {SEXES[sex]} adult. Give counts, not shares.")
@@ -106,7 +121,8 @@ def _read_population(path: Path) -> Floats:
 
 
 def _read_life_table(path: Path) -> Floats:
-    table = read_table(path, [_SEX, _AGE, Column("death_probability", "number", low=0, high=1)])
+    any_age = replace(_AGE, high=150)
+    table = read_table(path, [_SEX, any_age, Column("death_probability", "number", low=0, high=1)])
     ages = np.arange(OLDEST_AGE + 1)
     return np.array(
         [
@@ -134,7 +150,9 @@ def _read_age_patterns(path: Path) -> dict[str, Floats]:
 
 def _read_margins(path: Path, adults: float) -> dict[str, Floats]:
     variable = Column("variable", "choice", tuple(MARGIN_CATEGORIES))
-    table = read_table(path, [variable, Column("category", "text"), Column("people", "number", low=0)])
+    table = read_table(
+        path, [variable, Column("category", "text"), Column("people", "number", low=0, is_count=True)]
+    )
     counts: dict[str, dict[str, float]] = {}
     for line, name, category, people in table.itertuples(name=None):
         categories = {normal_name(each): each for each in MARGIN_CATEGORIES[name]}

@@ -63,7 +63,7 @@ def read_scenarios(scenarios: Sequence[str | Mapping[str, Any]]) -> list[Scenari
 def _files(scenario: str, shipped: dict[str, Path]) -> list[Path]:
     path = shipped.get(scenario, Path(scenario))
     try:
-        files = sorted(path.glob("*.toml")) if path.is_dir() else [path] * path.exists()
+        files = sorted(filter(_is_toml, path.iterdir())) if path.is_dir() else [path] * path.exists()
     except OSError:
         files = []
     if not files or not scenario:
@@ -73,9 +73,15 @@ def _files(scenario: str, shipped: dict[str, Path]) -> list[Path]:
     return files
 
 
+def _is_toml(path: Path) -> bool:
+    """Notepad adds .txt to the name that it is given."""
+    return path.name.lower().endswith((".toml", ".toml.txt")) and not path.name.startswith(".")
+
+
 def _read(scenario: Path | Mapping[str, Any], number: int) -> ScenarioFile:
     if isinstance(scenario, Path):
-        source, name, folder, written = str(scenario), scenario.stem, scenario.parent, read_toml(scenario)
+        name = scenario.stem.removesuffix(".toml")
+        source, folder, written = str(scenario), scenario.parent, read_toml(scenario)
     else:
         source, name, folder, written = f"scenario {number}", f"scenario-{number}", Path(), scenario
     tree = {"name": name} | tidy_keys(written, source)

@@ -23,8 +23,14 @@ class Schema(BaseModel):
         if isinstance(given, cls):
             return given
         if not isinstance(given, Mapping):
-            raise ValueError(f"this must be a table with keys such as {', '.join([*cls.model_fields][:3])}.")
+            keys = ", ".join([*cls.model_fields][:3])
+            hint = f"with keys such as {keys}." if keys else "with no keys. To switch it off, remove it."
+            raise ValueError(f"this must be a table {hint}")
         for key in given:
+            if key in ("start", "end", "description") and key not in cls.model_fields:
+                raise ValueError(
+                    f"unknown key {quoted(key)}. In a scenario, move it above the first [table]."
+                )
             if key not in cls.model_fields:
                 raise ValueError(f"unknown key {quoted(key)}. {nearest(str(key), cls.model_fields)}")
         return given
@@ -62,9 +68,10 @@ def check_format_version(version: object, source: str) -> None:
         )
 
 
-def _number(given: object) -> float:
+def _number(given: Any) -> float:
+    given = given.tolist() if hasattr(given, "tolist") else given
     if isinstance(given, bool) or not isinstance(given, int | float | str):
-        raise ValueError(f"{quoted(given)} is not a number. Write one, such as 0.5.")
+        raise ValueError(f"{quoted(given)} is not a number. Write one in digits.")
     number = parse_number(given) if isinstance(given, str) else given
     if not (abs(number) < 1e30 and math.isfinite(number)):
         raise ValueError(f"{quoted(given)} is not possible. Write an ordinary number.")

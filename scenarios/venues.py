@@ -13,7 +13,7 @@ from .typed import plain, quoted
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY = 24 * 60
-_NIGHT_ENDS = 6 * 60
+NIGHT_ENDS = 6 * 60
 """A closing time up to 06:00 belongs to the night before."""
 
 
@@ -28,7 +28,7 @@ class Venues:
 
     def hours_lost(self, closing_minute: int) -> NDArray[np.float64]:
         """The share of each venue's weekly hours that falls after a closing time."""
-        limit = closing_minute + _DAY * (closing_minute <= _NIGHT_ENDS)
+        limit = closing_minute + _DAY * (closing_minute <= NIGHT_ENDS)
         open_minutes = self.closes - self.opens
         return np.clip(self.closes - limit, 0, open_minutes).sum(axis=1) / open_minutes.sum(axis=1)
 

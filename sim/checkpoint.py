@@ -15,10 +15,10 @@ from ..agents.arrays import Floats
 from ..scenarios.errors import InputError
 from ..scenarios.output import staged
 from .measures import Tally
+from .results import UNFINISHED
 from .study import Study
 from .sums import Sums
 
-_PREFIX = ".unfinished-"
 _SECONDS_BETWEEN_FOLDS = 5
 
 
@@ -38,9 +38,9 @@ class Checkpoint:
     def __init__(self, out: Path, study: Study, must_match: bool) -> None:
         self._about = {**study.repeatable_settings, "inputs": study.fingerprint, "code": code_fingerprint()}
         name = hashlib.sha256(json.dumps(self._about, sort_keys=True).encode()).hexdigest()[:16]
-        self._folder, self._folded_at = out / (_PREFIX + name), time.monotonic()
+        self._folder, self._folded_at = out / (UNFINISHED + name), time.monotonic()
         if must_match and not self._folder.exists():
-            for other in sorted(out.glob(f"{_PREFIX}*/settings.json")):
+            for other in sorted(out.glob(f"{UNFINISHED}*/settings.json")):
                 raise InputError(
                     f"{out}: cannot resume: the unfinished run here differs in {self._differences(other)}. "
                     "Repeat its settings, or leave out --resume to start afresh."

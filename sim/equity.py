@@ -61,7 +61,7 @@ def equity_table(axes: Axes, sums: Sums, seed: int) -> pd.DataFrame:
 def _gain_rows(gain: Floats, lived: Floats) -> Iterator[tuple[str, str, float, float, float]]:
     rates = ratio(gain, lived) * PER_PERSON_YEARS
     yield from _by_quintile("count", gain)
-    yield from _by_quintile("per_100000", rates)
+    yield from _by_quintile("per_100000", np.where(lived > 0, rates, np.nan))
     yield from _by_quintile("share", ratio(gain, gain.sum(axis=1, keepdims=True), np.nan))
     if np.count_nonzero(lived) > 1:
         slope = slope_index(rates, lived)

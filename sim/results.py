@@ -18,6 +18,7 @@ RECORD = "run.json"
 PEOPLE = "people.parquet"
 REPORT = "report.html"
 CHARTS = "charts"
+UNFINISHED = ".unfinished-"
 _TEXT = ("scenario", "measure", "condition", "by", "group", "statistic", "channel", "beverage", "parameter")
 
 
@@ -45,17 +46,33 @@ AddFiles = Callable[[Results, Path], None]
 """Writes further files, which land together with the tables."""
 
 
+def check_folder(folder: Path) -> None:
+    """Refuse a folder in which a run would replace files that no run wrote."""
+    if folder.is_file():
+        raise InputError(f"{folder}: this is a file. Name a folder for the results.")
+    if _earlier_files(folder) or any(folder.glob(f"{UNFINISHED}*")):
+        return
+    for name in (RECORD, REPORT, PEOPLE, *(f"{table}.csv" for table in TABLES)):
+        if (folder / name).is_file():
+            raise InputError(
+                f"{folder / name}: no readable run lists this file, so it is not replaced. "
+                "Move it, or choose another folder."
+            )
+
+
 def write_results(results: Results, folder: Path, add_files: AddFiles | None = None) -> None:
     """All the files or none. Those that an earlier run listed, and this one does not make, are removed."""
     earlier = _earlier_files(folder)
     with staged(folder, last=RECORD) as scratch:
+        rows = {}
         for name in TABLES:
             if (table := getattr(results, name)) is not None:
                 write_csv(table, scratch / f"{name}.csv")
+                rows[name] = len(table)
         if add_files:
             add_files(results, scratch)
         files = sorted(path.relative_to(scratch).as_posix() for path in scratch.rglob("*") if path.is_file())
-        record = json.dumps(results.run | {"files": files}, indent=1, ensure_ascii=False)
+        record = json.dumps(results.run | {"files": files, "rows": rows}, indent=1, ensure_ascii=False)
         (scratch / RECORD).write_text(record + "\n", encoding="utf-8")
     for path in earlier - {folder / name for name in files}:
         path.unlink(missing_ok=True)
@@ -66,7 +83,7 @@ def read_results(folder: str | PathLike[str]) -> Results:
     folder = Path(folder)
     record = read_record(folder)
     tables = {
-        name: _read_table(folder / f"{name}.csv")
+        name: _read_table(folder / f"{name}.csv", record["rows"].get(name))
         for name in TABLES
         if name in _ALWAYS or f"{name}.csv" in record["files"]
     }
@@ -80,19 +97,25 @@ def read_record(folder: Path) -> dict[str, Any]:
     try:
         record = json.loads(read_text(path))
         check_format_version(record["format_version"], str(path))
-        record["files"], record["settings"] = list(record["files"]), dict(record["settings"])
-    except (json.JSONDecodeError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: the file is damaged ({error}). Run the scenarios again.") from None
+        record |= {
+            key: kind(record[key]) for key, kind in {"files": list, "rows": dict, "settings": dict}.items()
+        }
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{path}: the file is damaged ({error}). Run the scenarios again, into a new folder."
+        ) from None
     return record
 
 
-def _read_table(path: Path) -> pd.DataFrame:
+def _read_table(path: Path, rows: int | None) -> pd.DataFrame:
     try:
         table = read_csv(path, _TEXT, ("year", "draw"))
     except (OSError, ValueError) as error:
         problem = "is missing" if isinstance(error, FileNotFoundError) else "cannot be read"
         raise InputError(f"{path}: the file {problem}. Restore it, or run the scenarios again.") from None
-    if "scenario" not in table:
+    if "scenario" not in table or len(table) != rows:
         raise InputError(
             f"{path}: the file is no longer as it was written. Restore it, or run the scenarios again."
         )

@@ -20,7 +20,7 @@ from .grouping import Grouping
 from .measures import measure_names
 from .people import write_people
 from .record import run_record
-from .results import PEOPLE, AddFiles, Results, write_results
+from .results import PEOPLE, AddFiles, Results, check_folder, write_results
 from .setting_up import Setup, draw_scores
 from .spread import first_years, products_table, spread_table
 from .study import Study, read_study
@@ -74,6 +74,8 @@ def run(
     A scenario is a shipped name, a TOML file, or a dict of a scenario's tables. Files are written only if
     `out` is given. Input that cannot be used raises `lastround.scenarios.InputError`.
     """
+    if isinstance(scenarios, list) and not scenarios and not more_scenarios:
+        raise InputError("scenarios: the list is empty. Name some, or leave it out for the default ones.")
     settings = checked_settings(
         scenarios=[scenarios, *more_scenarios] if more_scenarios else scenarios,
         region=region,
@@ -101,6 +103,8 @@ def run_study(study: Study, job: Job) -> Results:
         raise InputError("out: resume and people need a result folder. Give one.")
     if job.people and study.settings.method == "cohort":
         raise InputError("people: the cohort method has no individuals. Choose sampled or expected.")
+    if job.out:
+        check_folder(job.out)
     # Calibrating comes first, so that input which fails there leaves no folder behind.
     setup = shared_setup(study)
     with open_workers(study, threads, job.scheduler) as workers:

@@ -15,13 +15,14 @@ from ..agents.census import COHORT, in_chunks, piece_of_one
 from ..agents.population import DRY, KIND
 from ..scenarios.errors import InputError, nearest
 from ..scenarios.inputs import is_policy_key
+from ..scenarios.parameters import leaves
 from ..scenarios.settings import checked_settings
 from ..scenarios.typed import normal_name, quoted
 from .grouping import NAMES, group_codes
 from .lives import Lives, begin_lives, pieces_of
 from .luck import stream_of_people
 from .people import person_rows
-from .record import parameter_rows
+from .record import parameter_rows, resolved_policy
 from .results import read_record
 from .setting_up import Setup
 from .study import Study, read_study
@@ -81,6 +82,9 @@ def study_of_run(folder: Path, scenario: str) -> Study:
     changed += [
         row["key"] for row in record["parameters"] if values.get(row["key"], row["value"]) != row["value"]
     ]
+    policy = dict(leaves(resolved_policy(study.inputs.policies[0]), {}))
+    then = next(each for each in record["policies"] if each["name"] == scenario)
+    changed += [key for key, value in leaves(then, {}) if policy.get(key, value) != value]
     if changed:
         raise InputError(
             f"{folder}: {changed[0]} has changed since this run, so its people differ. Run it again."
@@ -93,7 +97,8 @@ def find_story(study: Study, person: int | None, where: Mapping[str, str], worke
     setup = shared_setup(study)
     if study.settings.method != "sampled" or len(setup.policies) != 1:
         raise InputError(
-            "A story takes one scenario and the sampled method, in which events happen or do not."
+            "A story needs one scenario, and a run by the sampled method, in which events happen or do not. "
+            "Name one scenario, and leave out --results if that run used another method."
         )
     if person is not None and not 0 <= person < setup.agents:
         raise InputError(f"--person: {person} is not an id in this run. Choose 0 to {setup.agents - 1}.")

@@ -55,6 +55,8 @@ SCENARIOS = [
     ("[closing_time]\nelasticity = 1", "closing_time.at"),
     ('[closing_time]\nat = "25:00"', "closing_time.at"),
     ('closing_time = "00:00"', "must be a table"),
+    ('[closing_time]\nat = "12:00"', "Write midnight as 00:00"),
+    ('[closing_time]\nat = "00:00"\nstart = 2025', "above the first"),
     ("[minimum_price]\nrand_per_drink = -1", "rand_per_drink"),
     ("[minimum_price]\nrand_per_drink = true", "not a number"),
     ("[minimum_price]\nrand_per_drink = nan", "rand_per_drink"),

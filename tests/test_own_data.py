@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from dhs_files import write_dhs
@@ -154,6 +155,57 @@ def test_a_story_is_refused_once_the_runs_region_has_changed(cli):
     cli("copy-region", "western-cape", "mine")
     run("midnight", region="mine", agents=500, out="results")
     assert cli("story", "midnight", "--results", "results").status == 0
+    region = Path("mine/region.toml")
+    region.write_text(region.read_text().replace("elasticity = { value = 0.6", "elasticity = { value = 1"))
+    assert "closing_time.elasticity has changed" in cli("story", "midnight", "--results", "results").err
     path = Path("mine/life_table.csv")
     path.write_text(path.read_text().replace("0.00483", "0.005"))
     assert "life_table has changed" in cli("story", "midnight", "--results", "results").err
+
+
+def test_counts_may_have_thousands_marks_and_life_tables_may_run_past_110(cli):
+    cli("copy-region", "western-cape", "mine")
+    people = pd.read_csv("mine/population.csv")
+    people.assign(people=people["people"].map("{:,}".format)).to_csv("mine/population.csv", index=False)
+    with open("mine/life_table.csv", "a") as file:
+        file.write("male,120,1\n")
+    pd.testing.assert_frame_equal(
+        run("midnight", region="mine", **SMALL).results, run("midnight", **SMALL).results
+    )
+
+
+@pytest.mark.parametrize("ages", [[0, 15], [0, 15, 65], range(0, 65, 5)])
+def test_a_population_without_its_oldest_ages_is_refused(cli, ages):
+    cli("copy-region", "western-cape", "mine")
+    people = pd.read_csv("mine/population.csv")
+    people[people["age_from"].isin(ages)].to_csv("mine/population.csv", index=False)
+    with pytest.raises(InputError, match=r"population\.csv: age_from: the oldest male band"):
+        run("midnight", region="mine", **SMALL)
+
+
+def test_a_users_files_are_not_replaced(cli):
+    Path("results.csv").write_text("mine")
+    assert "not replaced" in cli("run", "--agents", 500, "--out", ".").err
+    assert "already exists" in cli("calibrate", "--export-survey", "results.csv").err
+    assert Path("results.csv").read_text() == "mine"
+
+
+def test_a_shortened_result_file_is_refused(cli):
+    run("midnight", out="results", **SMALL)
+    path = Path("results/comparison.csv")
+    path.write_text(path.read_text().splitlines()[0] + "\n")
+    assert "comparison.csv: the file is no longer" in cli("report", "results").err
+
+
+def test_a_folder_of_scenarios_is_read_however_their_names_end(cli):
+    Path("mine").mkdir()
+    for name in ("a.toml", "b.TOML", "c.toml.txt", "notes.txt"):
+        Path("mine", name).write_text("[minimum_price]\nrand_per_drink = 9")
+    assert run("mine", **SMALL).comparison["scenario"].tolist() == ["a", "b", "c"]
+
+
+def test_numpy_numbers_are_numbers():
+    def results(number):
+        return run({"minimum_price": {"rand_per_drink": number(9)}}, agents=number(500), years=2).results
+
+    pd.testing.assert_frame_equal(results(np.int64), results(int))

@@ -85,7 +85,7 @@ def test_the_report_opens_offline_and_keeps_names_as_text(cli, page):
     assert Path("results/report.html").read_bytes() == written
     assert Path("results/charts/chart-wealth.png").read_bytes().startswith(b"\x89PNG")
     Path("results/equity.csv").write_text("scenario\n")
-    assert "no longer as they were written" in cli("report", "results").err
+    assert "equity.csv: the file is no longer" in cli("report", "results").err
 
 
 @pytest.mark.parametrize(

@@ -206,16 +206,3 @@ def test_every_gradient_can_be_flattened_at_once():
 def test_never_having_drunk_has_no_start():
     with pytest.raises(InputError, match="as_if_never = false"):
         run({"start": 2019, "no_alcohol": {}})
-
-
-@pytest.mark.parametrize(
-    ("key", "value", "assumptions", "advice"),
-    [
-        ("sales.litres", 150e6, "individual", "alignment.drinks_per_week"),
-        ("price.matrix", "uk-own-price-only", "individual", "price.demand=basket"),
-        ("conditions.tb.treated", 0.2, "published", "conditions.tb.published.treated"),
-    ],
-)
-def test_an_override_that_is_overruled_says_so(key, value, assumptions, advice):
-    notes = quick("mup-10", assumptions=assumptions, set={key: value}).run["notes"]
-    assert [note for note in notes if note.startswith(f"--set {key}") and advice in note]

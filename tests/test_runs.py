@@ -69,7 +69,7 @@ def test_chunk_and_block_sizes_do_not_change_who_dies(monkeypatch):
     seed=st.integers(0, 2**63),
     method=st.sampled_from(["sampled", "expected", "cohort"]),
     floor=st.floats(0, 200),
-    hour=st.integers(0, 23),
+    hour=st.integers(13, 29).map(lambda hour: hour % 24),
 )
 def test_groups_and_years_add_up_to_the_totals(agents, years, seed, method, floor, hour):
     policy = {"minimum_price": {"rand_per_drink": floor}, "closing_time": {"at": f"{hour}:30"}}

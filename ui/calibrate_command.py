@@ -29,7 +29,7 @@ def calibrate(
     from ..scenarios.errors import InputError
     from ..scenarios.output import staged
     from ..scenarios.settings import checked_settings
-    from ..sim.record import survey_notes
+    from ..sim.notes import survey_notes
     from ..sim.setting_up import calibration_of
     from ..sim.study import read_study
     from . import diagnostics, terminal, words
@@ -42,9 +42,9 @@ def calibrate(
     given = {"region": region, "assumptions": assumptions, "survey": survey, "posterior": posterior}
     study = read_study(checked_settings(**given, set=options.overrides(assignments) | chosen))
     if export_survey:
-        if export_survey.resolve() in [path.resolve() for path in survey or []]:
+        if export_survey.exists():
             raise InputError(
-                f"--export-survey: {export_survey} is the survey being read. Choose another name."
+                f"--export-survey: {export_survey} already exists. Choose another name, or remove it."
             )
         write_survey(study.survey, export_survey)
         terminal.say(

@@ -12,7 +12,7 @@ import tomli_w
 from ..scenarios.groups import ADULT_AGE, QUINTILES
 from ..scenarios.settings import checked_settings
 from ..sim.model import AlcoholModel
-from ..sim.record import STAND_IN_NOTE
+from ..sim.notes import STAND_IN_NOTE
 from ..sim.story import Story, find_story
 from ..sim.study import read_study
 from ..sim.tables import PER_PERSON_YEARS

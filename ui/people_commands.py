@@ -36,7 +36,7 @@ def story(
     """Set one person's two lives side by side, year by year."""
     from ..scenarios.errors import InputError
     from ..scenarios.settings import checked_settings
-    from ..sim.record import survey_notes
+    from ..sim.notes import survey_notes
     from ..sim.story import find_story, parse_filter, study_of_run
     from ..sim.study import read_study
     from ..sim.workers import worker_count

@@ -30,7 +30,8 @@ HEADER = [
 
 def introduction(story: Story) -> list[str]:
     first = story.baseline.iloc[0]
-    who = f"a {'man' if first['sex'] == 'male' else 'woman'} of {first['age']} in {first['year']}"
+    male, female = ("man", "woman") if first["age"] >= 18 else ("boy", "girl")
+    who = f"a {male if first['sex'] == 'male' else female} of {first['age']} in {first['year']}"
     habit = (
         "does not drink"
         if first["drinker"] == "abstainer"
@@ -47,7 +48,7 @@ def introduction(story: Story) -> list[str]:
 def rarity(story: Story) -> str:
     alike, everybody = story.counts[story.kind], sum(story.counts.values())
     among = (
-        f" with {', '.join(f'{by} {group}' for by, group in story.filter.items())}" if story.filter else ""
+        f" with {', '.join(f'{by}={group}' for by, group in story.filter.items())}" if story.filter else ""
     )
     odds = (
         f"about 1 in {number(everybody / alike, 2)}"

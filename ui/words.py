@@ -53,7 +53,7 @@ def describe_run(run: dict[str, Any]) -> str:
     settings = run["settings"]
     parts = [f"{run['region']}, {run['first_year']} to {run['first_year'] + settings['years'] - 1}"]
     if settings["method"] != "cohort":
-        parts.append(f"{settings['agents']:,} simulated people")
+        parts.append(f"{settings['agents']:,} simulated {'person' if settings['agents'] == 1 else 'people'}")
     kinds = set(run["assumptions"].values())
     parts += [f"{settings['method']} method", f"{kinds.pop() if len(kinds) == 1 else 'mixed'} assumptions"]
     if run["draws_done"]:
@@ -91,7 +91,12 @@ def summary_rows(results: Results) -> list[tuple[str, list[str]]]:
         (f"Over {plural(run['settings']['years'], 'year')}", []),
         ("Deaths averted", cells("deaths_averted", count)),
         *(
-            [("95% interval", [f"{count(low)} to {count(high)}" for low, high in intervals])]
+            [
+                (
+                    "95% interval",
+                    [f"{count(low)} to {count(high)}" if low < high else _MISSING for low, high in intervals],
+                )
+            ]
             if has_interval
             else []
         ),
@@ -131,18 +136,19 @@ def answer(results: Results, row: dict[str, Any]) -> str:
         & (equity["measure"] == "deaths_averted")
         & (equity["statistic"] == "slope_index")
     ]
-    if averted > 0 and len(slope):
-        leaning = (
-            "Head for head, the gain leans towards the poor."
-            if slope["high"].iloc[0] < 0
-            else "Whether poorer or richer people gain more is unclear."
-        )
-        sentences.append(
-            "Head for head, the gain leans towards the rich." if slope["low"].iloc[0] > 0 else leaning
-        )
-        if slope["high"].iloc[0] < 0 or slope["low"].iloc[0] > 0:
-            sentences.append("That takes as given how illness varies with wealth.")
+    if len(slope):
+        sentences.append(_leaning(averted, slope["low"].iloc[0], slope["high"].iloc[0]))
     return " ".join(sentences)
+
+
+def _leaning(averted: float, low_slope: float, high_slope: float) -> str:
+    if not (high_slope < 0 or low_slope > 0):
+        return f"Whether poorer or richer people {_side(averted, 'gain', 'lose')} more is unclear."
+    side = _side(averted * high_slope, "rich", "poor")
+    return (
+        f"Head for head, the {_side(averted, 'gain', 'harm')} leans towards the {side}, "
+        "taking as given how illness varies with wealth."
+    )
 
 
 def _side(change: float, up: str, down: str) -> str:
