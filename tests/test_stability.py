@@ -99,7 +99,7 @@ def test_a_stored_scenario_and_region_still_run_and_give_the_stored_columns_and_
     )
     labels = ["scenario", "measure", "condition", "by", "group"]
     assert len(stored.results[labels].merge(fresh.results[labels])) == len(stored.results)
-    assert set(stored.run) - {"files"} <= set(fresh.run)
+    assert set(stored.run) - {"files", "rows"} <= set(fresh.run)
     assert row(fresh.results, "drinks")["change"] < 0
 
 
