@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..agents.arrays import Floats
 from ..scenarios.groups import QUINTILES
 from ..scenarios.parameters import overlaps
 from ..scenarios.policy import Policy
@@ -27,8 +28,9 @@ _DEAR_DRINK = 200
 
 def run_notes(study: Study, setup: Setup, sums: Sums) -> list[str]:
     by_note: dict[str, list[str]] = {}
-    for scenario, policy in enumerate(study.inputs.policies):
-        for note in (*_policy_notes(policy, study), *_outcome_notes(scenario, study, setup, sums)):
+    outcomes = (each[:, 0, -1] for each in (sums.baseline, sums.change, sums.noise_sd("noise")))
+    for policy, *outcome in zip(study.inputs.policies, *outcomes, strict=True):
+        for note in (*_policy_notes(policy, study), *_outcome_notes(study, setup, *outcome)):
             by_note.setdefault(note, []).append(policy.name)
     return [
         *survey_notes(study),
@@ -131,15 +133,16 @@ def _policy_notes(policy: Policy, study: Study) -> Iterator[str]:
             yield f"the shipped figures for {lever} are illustrative; none is South African."
 
 
-def _outcome_notes(scenario: int, study: Study, setup: Setup, sums: Sums) -> Iterator[str]:
-    baseline, change = (each[scenario, 0, -1] for each in (sums.baseline, sums.change))
-    drinks, retail = (measure_names(setup).index((name, "all")) for name in ("drinks", "retail_revenue"))
+def _outcome_notes(
+    study: Study, setup: Setup, baseline: Floats, change: Floats, noise: Floats
+) -> Iterator[str]:
+    """The arrays are one scenario's totals [measure], for everybody over the whole run."""
+    names = measure_names(setup)
+    deaths, drinks, retail = (names.index((name, "all")) for name in ("deaths", "drinks", "retail_revenue"))
     if not change.any():
         yield "nothing changes: there is no lever, or it touches nobody."
-    elif study.settings.method == "sampled":
-        noise = sums.noise_sd("noise")[scenario, 0, -1, sums.deaths]
-        if abs(change[sums.deaths]) <= _FEW_EVENTS * noise:
-            yield "too few simulated deaths differ for a clear answer. Use --method expected or more agents."
+    elif study.settings.method == "sampled" and abs(change[deaths]) <= _FEW_EVENTS * noise[deaths]:
+        yield "too few simulated deaths differ for a clear answer. Use --method expected or more agents."
     if change[drinks] > baseline[drinks] / 2:
         yield "drinking rises by more than half, which is far beyond the evidence for any elasticity."
     if min(baseline[retail], baseline[retail] + change[retail]) < 0:
