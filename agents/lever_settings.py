@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scenarios.policy import Availability, Policy
+from ..scenarios.levers.others import Availability
+from ..scenarios.policy import Policy
 from ..scenarios.region import Region
 from ..scenarios.region_tables.venues import Venues
 from .compiled.arrays import Singles
@@ -92,7 +93,7 @@ def levers_under(
             hours_lost=hours_lost.astype(np.float32),
             hours_elasticity=closing.elasticity,
             non_compliance=non_compliance,
-            unlicensed_non_compliance=max(closing.unlicensed_non_compliance or 0.0, non_compliance),
+            unlicensed_non_compliance=closing.shebeens_ignoring if region.nights else non_compliance,
             offsite_substitution=closing.offsite_substitution,
         )
     if (advice := policy.brief_intervention) and advice.reach is not None:

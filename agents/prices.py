@@ -11,7 +11,8 @@ import numpy as np
 
 from ..scenarios.errors import InputError, nearest
 from ..scenarios.groups import CHANNELS
-from ..scenarios.policy import DiscountLimit, MinimumPrice, Policy, PriceChange, for_product
+from ..scenarios.levers.prices import DiscountLimit, MinimumPrice, PriceChange, for_product
+from ..scenarios.policy import Policy
 from .compiled.arrays import Floats
 
 LEAST_RAND_PER_DRINK = 0.01

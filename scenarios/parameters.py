@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
 from .errors import InputError, nearest
@@ -108,6 +108,11 @@ def overlaps(key: str, other: str) -> bool:
     return all(
         "*" in pair or pair[0] == pair[1] for pair in zip(key.split("."), other.split("."), strict=False)
     )
+
+
+def lies_within(key: str, tables: Iterable[str]) -> bool:
+    """Whether a dotted key is one of these, or is below one."""
+    return any(f"{key}.".startswith(f"{each}.") for each in tables)
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

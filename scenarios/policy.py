@@ -1,103 +1,17 @@
 """A policy: a difference from today, in tables that combine freely."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from .schema import ByDrinkerAndWealth, Clock, NonNegative, Number, Percent, Schema, Share, T, Whole, one_of
+from .levers.closing import ClosingTime
+from .levers.lever import Lever, Setting
+from .levers.others import Advertising, BriefIntervention, NoAlcohol, OffsiteHours, OutletDensity
+from .levers.prices import BelowCostBan, DiscountLimit, Excise, MinimumPrice, PriceChange
+from .schema import ByDrinkerAndWealth, Number, Schema, Share, Whole, one_of
 
-ByProduct = Annotated[
-    dict[str, T], BeforeValidator(lambda given: given if isinstance(given, Mapping) else {"all": given})
-]
-"""Keys are `all`, a channel, a beverage, or both as in `off_trade_wine`. The narrowest one counts."""
-PercentChange = Annotated[Number, Field(ge=-100, le=1000)]
-Elasticity = Annotated[Number, Field(ge=0, le=10)]
-NIGHT_ENDS = 6 * 60
-"""A closing time up to 06:00 belongs to the night before."""
 OWN_PRICE = "south-africa-own-price"
 """The `price.matrix` that is not a file: `price.elasticity` applies, to alcohol as one good."""
-
-
-def for_product(values: Mapping[str, float], channel: str, beverage: str) -> float:
-    """The value under the narrowest key that covers this product, or else 0."""
-    keys = (f"{channel}_{beverage}", beverage, channel, "all")
-    return next((values[key] for key in keys if key in values), 0.0)
-
-
-class HarmElasticity(Schema):
-    """The % fall in a condition per % of hours lost. It replaces the closing time's effect through drink."""
-
-    deaths: Elasticity
-    cases: Elasticity
-    condition: str = "intentional_injury"
-
-
-class ClosingTime(Schema):
-    at: Clock | None = None
-    elasticity: Elasticity
-    non_compliance: Share
-    unlicensed_non_compliance: Share | None = None
-    offsite_substitution: Share
-    harm_elasticity: HarmElasticity | None = None
-
-    @field_validator("at")
-    @classmethod
-    def _refuse_mornings(cls, at: int | None) -> int | None:
-        if at is not None and NIGHT_ENDS < at < 13 * 60:
-            raise ValueError(
-                f"{at // 60:02}:{at % 60:02} is in the daytime. Write midnight as 00:00, and 11pm as 23:00."
-            )
-        return at
-
-
-class MinimumPrice(Schema):
-    rand_per_drink: ByProduct[Annotated[Number, Field(ge=0, le=1000)]]
-    indexed: bool = True
-    """If false, the floor keeps the figure of its first year, and inflation wears it away."""
-
-
-class PriceChange(Schema):
-    percent: ByProduct[Annotated[Number, Field(gt=-100, le=1000)]]
-    below_rand_per_drink: NonNegative | None = None
-
-
-class Excise(Schema):
-    percent: ByProduct[PercentChange] | None = None
-    pass_through: Annotated[Number, Field(ge=0, le=3)]
-
-
-class BelowCostBan(Schema):
-    """A floor at duty plus VAT. It has no settings."""
-
-
-class DiscountLimit(Schema):
-    max_percent: Percent | None = None
-    discounts: tuple[tuple[Annotated[Number, Field(ge=0, lt=100)], Percent], ...]
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if sum(share for _, share in self.discounts) > 100:
-            raise ValueError("the discounts cover more than 100% of drinks. Lower their shares.")
-        return self
-
-
-class Availability(Schema):
-    """A % change in outlets, hours or advertising, which moves drinks by `elasticity` times as much."""
-
-    percent: PercentChange | None = None
-    elasticity: Elasticity
-
-
-class BriefIntervention(Schema):
-    reach: Share | None = None
-    reduction: Share
-    fade_years: Annotated[Whole, Field(ge=1)]
-
-
-class NoAlcohol(Schema):
-    as_if_never: bool = True
-    """No lags and no former drinkers. If false, drinkers quit and their risk follows the lags."""
 
 
 class Homebrew(Schema):
@@ -111,30 +25,6 @@ class Price(Schema):
     response: Annotated[str, one_of("linear", "constant_elasticity")] | None = None
 
 
-DEFINING_KEYS = {
-    "closing_time": "at",
-    "minimum_price": "rand_per_drink",
-    "price_change": "percent",
-    "excise": "percent",
-    "discount_limit": "max_percent",
-    "outlet_density": "percent",
-    "offsite_hours": "percent",
-    "advertising": "percent",
-    "brief_intervention": "reach",
-}
-"""What a lever cannot do without. The region has defaults for the rest."""
-BY_PRODUCT_LEVERS = ("minimum_price", "price_change", "excise")
-"""The levers on prices whose defining value may differ by beverage and channel."""
-EFFECT_KEYS = {
-    "closing_time": "elasticity",
-    "outlet_density": "elasticity",
-    "offsite_hours": "elasticity",
-    "advertising": "elasticity",
-    "brief_intervention": "reduction",
-}
-"""The parameter that sets the size of each other lever's effect. Draws that hold one fixed say so."""
-
-
 class Policy(Schema):
     name: Annotated[str, Field(min_length=1, max_length=200)]
     description: str = ""
@@ -146,9 +36,9 @@ class Policy(Schema):
     excise: Excise | None = None
     below_cost_ban: BelowCostBan | None = None
     discount_limit: DiscountLimit | None = None
-    outlet_density: Availability | None = None
-    offsite_hours: Availability | None = None
-    advertising: Availability | None = None
+    outlet_density: OutletDensity | None = None
+    offsite_hours: OffsiteHours | None = None
+    advertising: Advertising | None = None
     brief_intervention: BriefIntervention | None = None
     no_alcohol: NoAlcohol | None = None
     homebrew: Homebrew
@@ -156,9 +46,11 @@ class Policy(Schema):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for lever, key in DEFINING_KEYS.items():
-            if getattr(self, lever) is not None and getattr(getattr(self, lever), key) is None:
-                raise ValueError(f"{lever}.{key}: a value is missing. Add it, or remove [{lever}].")
+        for name, lever in self.levers.items():
+            if lever.amount is None:
+                raise ValueError(
+                    f"{name}.{lever.amount_key}: a value is missing. Add it, or remove [{name}]."
+                )
         if self.end is not None and self.end < self.start:
             raise ValueError(f"end: {self.end} is before the start, {self.start}. Make it later.")
         if self.price.demand == "single" and self._names_products:
@@ -166,18 +58,47 @@ class Policy(Schema):
         return self
 
     @property
+    def levers(self) -> dict[str, Lever]:
+        return {name: lever for name, lever in self if isinstance(lever, Lever)}
+
+    @property
     def by_product(self) -> dict[str, dict[str, Any]]:
-        """The levers' values that may differ by product, under their dotted keys."""
-        levers = {lever: getattr(self, lever) for lever in BY_PRODUCT_LEVERS}
+        """The amounts that may differ by product, under their dotted keys."""
         return {
-            f"{name}.{DEFINING_KEYS[name]}": getattr(lever, DEFINING_KEYS[name])
-            for name, lever in levers.items()
-            if lever is not None
+            f"{name}.{lever.amount_key}": lever.amount
+            for name, lever in self.levers.items()
+            if lever.on_prices and isinstance(lever.amount, dict)
         }
 
     @property
     def changes_prices(self) -> bool:
-        return bool(self.by_product or self.below_cost_ban or self.discount_limit)
+        return any(lever.on_prices for lever in self.levers.values())
+
+    def title(self) -> str:
+        return "; ".join(lever.title() for lever in self.levers.values()) or "No change"
+
+    def words(self, setting: Setting, first_year: int) -> list[str]:
+        sentences = [sentence for lever in self.levers.values() for sentence in lever.words(setting)]
+        if not self.levers:
+            return ["Nothing changes."]
+        if self.end is not None:
+            return [*sentences, f"It runs from {self.start} to {self.end}."]
+        return sentences if self.start == first_year else [*sentences, f"It starts in {self.start}."]
+
+    def assumptions(self, published_prices: bool) -> dict[str, Any]:
+        """How people are taken to respond to this policy, under dotted keys."""
+        found = {
+            f"{name}.{key}": getattr(lever, key)
+            for name, lever in self.levers.items()
+            for key in lever.effects
+        }
+        if self.closing_time:
+            found["closing_time.harm_elasticity"] = self.closing_time.harm_elasticity
+        if self.changes_prices:
+            found["price.matrix"] = self.matrix
+            found["price.elasticity"] = None if self.matrix else self.price.elasticity
+            found["price.response"] = self.response(published_prices)
+        return found | ({"homebrew.switching": self.homebrew.switching} if self.levers else {})
 
     def year_by_year(self, inflation: float, last_year: int) -> list[Self]:
         """The policy in the constant rand of each of its years, or just itself if that is the same in all of them."""
@@ -209,4 +130,12 @@ class Policy(Schema):
     @property
     def _names_products(self) -> bool:
         named = any(set(values) != {"all"} for values in self.by_product.values())
-        return named or bool(self.below_cost_ban or self.discount_limit)
+        return named or any(lever.needs_products for lever in self.levers.values())
+
+
+LEVERS: dict[str, type[Lever]] = {
+    name: kind
+    for name, field in Policy.model_fields.items()
+    for kind in get_args(field.annotation)
+    if isinstance(kind, type) and issubclass(kind, Lever)
+}

@@ -5,10 +5,14 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from . import policy
 from .groups import QUINTILES, SEXES
 from .harms.conditions import Condition, Curve
 from .harms.nights import Nights
+from .levers.closing import ClosingTime, HarmElasticity
+from .levers.others import Advertising, BriefIntervention, OffsiteHours, OutletDensity
+from .levers.prices import DiscountLimit, Excise
+from .parameters import lies_within
+from .policy import Homebrew, Price
 from .schema import (
     ByAgeBand,
     ByDrinker,
@@ -213,6 +217,9 @@ class Held(Schema):
     year: Whole
     what: str
 
+    def __str__(self) -> str:
+        return f"These are still held at {self.year}, for want of later figures: {self.what}."
+
 
 class Income(Schema):
     per_person: ByWealth[Positive]
@@ -250,16 +257,16 @@ class Region(Schema):
     gradients: Gradients = Field(default_factory=Gradients)
     covariances: dict[str, Covariance] = Field(default_factory=dict)
 
-    closing_time: policy.ClosingTime
-    harm_elasticity: policy.HarmElasticity
-    price: policy.Price
-    homebrew: policy.Homebrew
-    excise: policy.Excise
-    discount_limit: policy.DiscountLimit
-    outlet_density: policy.Availability
-    offsite_hours: policy.Availability
-    advertising: policy.Availability
-    brief_intervention: policy.BriefIntervention
+    closing_time: ClosingTime
+    harm_elasticity: HarmElasticity
+    price: Price
+    homebrew: Homebrew
+    excise: Excise
+    discount_limit: DiscountLimit
+    outlet_density: OutletDensity
+    offsite_hours: OffsiteHours
+    advertising: Advertising
+    brief_intervention: BriefIntervention
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -303,12 +310,21 @@ class Region(Schema):
         borrows = condition.gradient_of in self.conditions and "gradient" not in condition.model_fields_set
         return str(condition.gradient_of) if borrows else name
 
+    @property
+    def lack_their_lender(self) -> list[str]:
+        """The conditions that would borrow a gradient from one that is not here, and so have none."""
+        return [
+            name
+            for name, each in self.conditions.items()
+            if each.gradient_of not in (None, *self.conditions) and "gradient" not in each.model_fields_set
+        ]
+
     def ignores(self, key: str) -> bool:
         """Whether a dotted key is part of a curve that occasions replace, or of odds that no condition follows."""
         if self.nights and key.startswith("nights.injuries."):
             injury = self.nights.injuries.get(key.split(".")[2])
             return injury is not None and not set(injury.conditions) & set(self.conditions)
-        return any(f"{key}.".startswith(f"conditions.{name}.risk.") for name in self.follow_occasions)
+        return lies_within(key, (f"conditions.{name}.risk" for name in self.follow_occasions))
 
     @property
     def simulated_conditions(self) -> dict[str, Condition]:

@@ -74,5 +74,9 @@ class Settings(Schema):
         return self
 
 
+USUAL = Settings.model_construct()
+"""The defaults."""
+
+
 def checked_settings(**given: Any) -> Settings:
     return validated(Settings, given, lambda _: "")

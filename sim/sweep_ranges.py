@@ -7,7 +7,7 @@ import numpy as np
 
 from ..scenarios.errors import InputError
 from ..scenarios.files.typed_values import normal_name, parse_clock, parse_number, quoted
-from ..scenarios.policy import NIGHT_ENDS
+from ..scenarios.levers.closing import NIGHT_ENDS
 
 _DAY = 24 * 60
 _CLOCK_KEY = "closing_time.at"

@@ -10,23 +10,25 @@ import pandas as pd
 
 from ..scenarios.errors import InputError, nearest
 from ..scenarios.files.typed_values import normal_name, parse_number, quoted
-from ..scenarios.loading.inputs import is_policy_key, read_inputs
-from ..scenarios.parameters import overlaps, tidy_keys, with_value
+from ..scenarios.loading.inputs import read_inputs
+from ..scenarios.loading.overrides import Overrides, is_policy_key
+from ..scenarios.notes import Note, capital, notes_of
+from ..scenarios.parameters import overlaps, with_value
 from ..scenarios.settings import Settings, checked_settings
 from .engine.study import read_study
 from .jobs.dispatch import Progress
-from .outcomes.notes.run_notes import SET_FOR_THIS_RUN
-from .outcomes.periods import periods_of
-from .outcomes.results import Results
+from .outcomes.figures import PolicyFigures, figures_of, records
+from .outcomes.tables.comparison import A_YEAR
 from .runner import Job, Location, Scenario, run_study
 from .sweep_ranges import Range
 
-A_YEAR, POOREST_SPEND, FRONTIER = "deaths_averted_a_year", "spend_change_poorest_two_quintiles", "on_frontier"
+POOREST_SPEND, FRONTIER = "spend_change_poorest_two_quintiles", "on_frontier"
 _STEPS = {1: 9, 2: 5}
 _MOST_STEPS, _SCENARIOS_IN_A_RUN, _MOST_TRIES = 50, 50, 12
 _NEAR_ENOUGH = 0.001
 _ROWS_NAMED = 3
-_NOT_OF_A_SWEEP = ("Only simulation noise", SET_FOR_THIS_RUN, "Not costed", "The poor's spending")
+_NOT_OF_A_SWEEP = {"no_draws", "set", "not_costed", "income", "not_comparable"}
+"""Codes of notes."""
 _ONLY_NOISE = ["scenario", "deaths_averted_low", "deaths_averted_high"]
 Point = tuple[float, ...]
 
@@ -43,7 +45,11 @@ class Sweep:
     target: tuple[str, float] | None
     solution: dict[str, Any] | None
     run: dict[str, Any] = field(repr=False)
-    notes: list[str]
+    note_records: list[Note] = field(repr=False)
+
+    @property
+    def notes(self) -> list[str]:
+        return [note.text for note in self.note_records]
 
 
 def sweep(
@@ -121,14 +127,16 @@ class _Runner:
     """Points that differ only in the policy share a run."""
 
     def __init__(self, settings: Settings, ranges: list[Range], workers: int | None) -> None:
-        overrides = tidy_keys(settings.set, "--set")
-        for key in (key for key in overrides if any(overlaps(key, each.key) for each in ranges)):
-            raise InputError(f"--set: {key} is being varied. Leave it out.")
+        overrides = Overrides.of(settings.set)
+        for key in overrides.values:
+            if any(overlaps(key, each.key) for each in ranges):
+                raise InputError(f"--set: {key} is being varied. Leave it out.")
         # Reading each end checks the keys and the range before the wait.
         for end in ("low", "high"):
             ends = {each.key: each.value(each.rounded(getattr(each, end))) for each in ranges}
-            inputs = read_inputs(settings.model_copy(update={"set": overrides | ends}))
-            for key in inputs.idle_overrides:
+            inputs = read_inputs(settings.model_copy(update={"set": overrides.with_values(ends).as_set}))
+            if inputs.idle_overrides:
+                key = inputs.idle_overrides[0]
                 raise InputError(
                     f"{key}: the scenario does not have that lever, so it would change nothing. Add it."
                 )
@@ -136,9 +144,9 @@ class _Runner:
                 raise InputError("A sweep takes one scenario. Name one of that set.")
             self._scenario = inputs.scenarios[0].tree
         self._settings, self._ranges, self._workers = settings, ranges, workers
-        self._overrides = {key: value for key, value in overrides.items() if not is_policy_key(key)}
+        self._overrides = overrides.of_region
         self.record: dict[str, Any] = {}
-        self._rows_by_note: dict[str, list[str]] = {}
+        self._rows_by_note: dict[Note, list[str]] = {}
         self._names: list[str] = []
 
     def rows(self, points: list[Point], progress: Progress | None = None) -> list[dict[str, Any]]:
@@ -154,36 +162,35 @@ class _Runner:
                 batch = own[first : first + _SCENARIOS_IN_A_RUN]
                 changes = {
                     "scenarios": tuple(map(self._tree, batch)),
-                    "set": self._overrides | dict(of_region),
+                    "set": self._overrides.with_values(dict(of_region)).as_set,
                 }
                 results = run_study(read_study(self._settings.model_copy(update=changes)), Job(self._workers))
                 rows |= {
-                    point: self._values(point) | row
-                    for point, row in zip(batch, _figures(results), strict=True)
+                    point: self._values(point) | _row(policy)
+                    for point, policy in zip(batch, figures_of(results), strict=True)
                 }
                 self._keep_notes(results.run)
                 if progress:
                     progress(len(rows), len(points))
         return [rows[point] for point in points]
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """Every run's notes, each once, with the rows that it is true of unless that is all of them."""
         notes = []
         for note, names in self._rows_by_note.items():
-            more = f" and {len(names) - _ROWS_NAMED} more" * (len(names) > _ROWS_NAMED)
-            where = "" if len(names) == len(self._names) else f"At {'; '.join(names[:_ROWS_NAMED])}{more}: "
-            notes.append(where + note if where else note[0].upper() + note[1:])
+            more = f" and {len(names) - _ROWS_NAMED} more" if len(names) > _ROWS_NAMED else ""
+            of_some = f"At {'; '.join(names[:_ROWS_NAMED])}{more}: {note.text}"
+            notes.append(
+                replace(note, text=capital(note.text) if len(names) == len(self._names) else of_some)
+            )
         return notes
 
     def _keep_notes(self, record: dict[str, Any]) -> None:
         names = [policy["name"] for policy in record["policies"]]
         self.record, self._names = self.record or record, self._names + names
-        for note in (note for note in record["notes"] if not note.startswith(_NOT_OF_A_SWEEP)):
-            before, _, after = note.partition(": ")
-            is_of_some = set(before.split(", ")) <= set(names)
-            self._rows_by_note.setdefault(after if is_of_some else note, []).extend(
-                before.split(", ") if is_of_some else names
-            )
+        for note in notes_of(record):
+            if note.code not in _NOT_OF_A_SWEEP:
+                self._rows_by_note.setdefault(replace(note, scenarios=()), []).extend(note.scenarios or names)
 
     def _values(self, point: Point) -> dict[str, Any]:
         return {each.key: each.value(place) for each, place in zip(self._ranges, point, strict=True)}
@@ -198,19 +205,9 @@ class _Runner:
         return tree
 
 
-def _figures(results: Results) -> list[dict[str, Any]]:
-    table = results.comparison
-    poorest = (
-        results.results.query("measure == 'spend' and group in ('Q1', 'Q2')")
-        .groupby("scenario")["change"]
-        .sum()
-    )
-    more = {
-        A_YEAR: table["deaths_averted"] / [period.years for period in periods_of(results.run).values()],
-        POOREST_SPEND: table["scenario"].map(poorest),
-    }
-    rows = table.assign(**more).drop(columns=_ONLY_NOISE).to_dict("records")
-    return [{str(key): value for key, value in row.items()} for row in rows]
+def _row(policy: PolicyFigures) -> dict[str, Any]:
+    row = {column: value for column, value in policy.compared.items() if column not in _ONLY_NOISE}
+    return row | {POOREST_SPEND: sum(policy.change("spend", group=each).value for each in ("Q1", "Q2"))}
 
 
 def _with_frontier(found: Sweep) -> Sweep:
@@ -227,9 +224,7 @@ def _with_frontier(found: Sweep) -> Sweep:
             best = table.loc[table[name] >= wanted if wanted >= 0 else table[name] <= wanted].nsmallest(
                 1, POOREST_SPEND
             )
-        solution = next(
-            ({str(key): value for key, value in row.items()} for row in best.to_dict("records")), None
-        )
+        solution = next(iter(records(best)), None)
     return replace(found, table=table, solution=solution)
 
 

@@ -5,9 +5,9 @@ from html import escape
 from typing import Any
 
 from ..scenarios.errors import printable
-from ..sim.outcomes.notes.input_notes import STAND_IN_NOTE
-from ..sim.outcomes.notes.policy_notes import TOO_FEW_DEATHS
-from ..sim.outcomes.notes.run_notes import FEW_DRAWS_NOTE, SET_FOR_THIS_RUN
+from ..scenarios.notes import Level, notes_of
+from ..sim.outcomes.figures import figures_of
+from ..sim.outcomes.periods import price_year_of
 from ..sim.outcomes.results import Results
 from . import words
 
@@ -30,7 +30,7 @@ def as_text(results: Results) -> str:
     )
     above = words.wrapped([words.describe_run(results.run)])
     below = words.wrapped(
-        [*_noise_warning(results), " ".join([*_key(results), *_caveats(results), notes]), _tables(results)]
+        [*_warnings(results), " ".join([*_key(results), *_caveats(results), notes]), _tables(results)]
     )
     return "\n".join([*above, "", *table, "", *below])
 
@@ -47,7 +47,7 @@ def as_html(results: Results) -> str:
         f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(words.describe_run(results.run))}</p>'
         f"<table><thead>{line('th', _header(results.run))}</thead>"
         f"<tbody>{''.join(line('td', row) for row in _rows(results))}</tbody></table>"
-        f"{''.join(f'<p><strong>{escape(each)}</strong></p>' for each in _noise_warning(results))}"
+        f"{''.join(f'<p><strong>{escape(each)}</strong></p>' for each in _warnings(results))}"
         f"<p>{escape(' '.join([*_key(results), *_caveats(results)]))}</p>"
         f"<details><summary>{words.plural(len(results.run['notes']), 'note')} to quote with these figures</summary>"
         f"<ul>{notes}</ul></details><p>{escape(_tables(results))}</p></div>"
@@ -59,16 +59,15 @@ def _header(run: dict[str, Any]) -> list[str]:
 
 
 def _rows(results: Results) -> list[list[str]]:
-    shown = results.comparison.head(_MOST_POLICIES)
     return [
         [
-            row["scenario"],
-            words.percent(row["drinks_percent"], signed=True),
-            words.change_in_rand(results, row["spend_change"]),
-            words.count(row["deaths_averted"]),
-            words.interval(results.run, row["deaths_averted_low"], row["deaths_averted_high"]),
+            each.name,
+            words.percent(each.compared["drinks_percent"], signed=True),
+            words.rand(each.money.spending, signed=True),
+            words.count(each.averted().value),
+            words.interval(results.run, each.averted()),
         ]
-        for row in shown.to_dict("records")
+        for each in figures_of(results)[:_MOST_POLICIES]
     ]
 
 
@@ -76,29 +75,28 @@ def _key(results: Results) -> list[str]:
     run, hidden = results.run, len(results.comparison) - _MOST_POLICIES
     return [
         *([f"And {hidden:,} more, in .comparison."] if hidden > 0 else []),
-        f"Drinks and spending ({words.price_year_of(run)} rand) are {words.common_first_year(run)}.",
+        f"Drinks and spending ({price_year_of(run)} rand) are {words.common_first_year(run)}.",
         f"Deaths are {words.common_span(run)}.",
     ]
 
 
 def _caveats(results: Results) -> list[str]:
     run = results.run
-    said = [STAND_IN_NOTE] if run["survey"]["stand_in"] else []
+    said = [
+        note.text
+        for note in notes_of(run)
+        if note.code in ("survey", "set") and note.level is not Level.WARNING
+    ]
     if run["draws_done"]:
         said.append("Figures are means over the parameter draws, and the interval holds 95% of the draws.")
     else:
         noise = "Any noise shown is a 95% interval, but without" if words.interval_name(run) else "Without"
         said.append(f"{noise} draws nothing here shows how uncertain the inputs are.")
-    said += [note for note in run["notes"] if note.startswith((SET_FOR_THIS_RUN, FEW_DRAWS_NOTE))]
     return said
 
 
-def _noise_warning(results: Results) -> list[str]:
-    notes = [note for note in results.run["notes"] if TOO_FEW_DEATHS in note]
-    return [
-        f"Warning: {TOO_FEW_DEATHS} ({note.partition(f': {TOO_FEW_DEATHS}')[0]}). Use more agents."
-        for note in notes
-    ]
+def _warnings(results: Results) -> list[str]:
+    return [f"Warning: {note}" for note in notes_of(results.run) if note.level is Level.WARNING]
 
 
 def _tables(results: Results) -> str:

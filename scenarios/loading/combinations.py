@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from ..errors import InputError, Problems, nearest
-from ..files.text import read_toml
 from ..files.typed_values import quoted
 from ..parameters import Tree, value_at
 from ..policy import Policy
 from ..region import Region
 from ..region_tables.reading import RegionTables
-from .extra_files import SHARED_EXTRAS
+from .extra_files import ALL_CONDITIONS, NIGHTS, shared_extra
 from .region_folder import RegionFolder
 from .scenario_files import ScenarioFile
 
@@ -53,7 +52,7 @@ def check_nights(
             "Choose sampled or expected, or switch nights off with --set extras=-nights."
         )
     if region.nights:
-        shipped = read_toml(SHARED_EXTRAS / "nights.toml")["nights"]["injuries"].values()
+        shipped = shared_extra(NIGHTS)["nights"]["injuries"].values()
         known = {*region.conditions, *(name for injury in shipped for name in injury["conditions"])}
         for kind, injury in region.nights.injuries.items():
             for name in set(injury.conditions) - known:
@@ -77,6 +76,8 @@ def check_nights(
 def check_names(region: Region, tables: RegionTables, values: Tree, folder: RegionFolder) -> None:
     source, problems = folder.source("conditions"), Problems()
     file = Path(tables.paths["age_patterns"]).name
+    # A user is free to delete a condition from which the shared extra borrows. The run then warns of it.
+    lenders = {each.get("gradient_of") for each in shared_extra(ALL_CONDITIONS)["conditions"].values()}
     for name, condition in region.conditions.items():
         for field in ("case_pattern", "death_pattern", "incidence"):
             pattern = getattr(condition, field)
@@ -85,7 +86,7 @@ def check_names(region: Region, tables: RegionTables, values: Tree, folder: Regi
                     f"{source}: conditions.{name}.{field}: {file} has no column "
                     f"{quoted(pattern)}. {nearest(pattern, tables.age_patterns)}"
                 )
-        if (other := condition.gradient_of) not in (None, "breast_cancer", *region.conditions):
+        if (other := condition.gradient_of) not in (None, *lenders, *region.conditions):
             problems.add(
                 f"{source}: conditions.{name}.gradient_of: it is unknown. {nearest(str(other), region.conditions)}"
             )

@@ -4,11 +4,12 @@ A shared extra holds no count for one place, so any region can use it, and whate
 region's own extra outranks the region.
 """
 
-from collections.abc import Callable, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, reduce
 from pathlib import Path
 
 from ..errors import InputError, nearest
+from ..files.text import read_toml
 from ..files.typed_values import quoted
 from ..parameters import Tree, merged, value_at, with_value
 from ..shipped import DATA
@@ -16,6 +17,7 @@ from ..shipped import DATA
 SHARED_EXTRAS = DATA / "shared_extras"
 _WHOLE_IN_A_COPY = ("qalys",)
 """Version 1.0 wrote these into every copy of a region, so such a file replaces the shared one."""
+NIGHTS, ALL_CONDITIONS = "nights", "all-conditions"
 OFF = "-"
 """Before a name, it switches off an extra that the region has on."""
 
@@ -30,12 +32,32 @@ def shared_extras() -> list[str]:
     return sorted(path.stem for path in SHARED_EXTRAS.glob("*.toml"))
 
 
+@cache
+def shared_extra(name: str) -> Tree:
+    """As written. It is kept between calls, so it must not be changed."""
+    return read_toml(SHARED_EXTRAS / f"{name}.toml")
+
+
+def keys_added(extra: Tree, region: Tree) -> Iterator[str]:
+    """The dotted keys that an extra owns: its outermost ones that the region lacks."""
+    whole = _whole_conditions(region)
+
+    def added(table: Tree, prefix: str) -> Iterator[str]:
+        for name, node in table.items():
+            if value_at(region, prefix + name) is None:
+                yield prefix + name
+            elif isinstance(node, dict) and "value" not in node:
+                yield from added(node, f"{prefix}{name}.")
+
+    return added(_without_conditions(extra, whole), "")
+
+
 def adjustments(folders: Sequence[Path], name: str) -> list[Path]:
     """These folders' files for a shared extra, the nearest last. Other extras hold counts, and are not inherited."""
     return [path for folder in reversed(folders) if (path := _path(folder, name)).is_file()]
 
 
-def with_extras(
+def laid_together(
     tree: Tree, folders: Sequence[Path], asked: Sequence[str], read: Callable[[Path], Tree]
 ) -> Tree:
     """`tree` with the extras that it has on, and those asked for."""

@@ -2,39 +2,38 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import get_args, get_origin
 
 from ..errors import InputError
 from ..files.selection import TableSource
-from ..files.typed_values import normal_name
 from ..harms.gradients import as_published, check_gradients, towards_alternatives
 from ..parameters import (
     Provenance,
     Tree,
     leaves,
+    lies_within,
     merged,
     overlaps,
-    tidy_keys,
     unknown_key,
     value_at,
     with_value,
 )
-from ..policy import DEFINING_KEYS, Policy
+from ..policy import LEVERS, Policy
 from ..region import Region, Switches
 from ..region_tables.reading import RegionTables, read_region_tables
 from ..schema import Schema, validated
 from ..settings import Settings
 from ..uncertainty import Score, Uncertain, uncertain
 from .combinations import check_names, check_nights, check_policies
-from .extra_files import extra_names
+from .extra_files import shared_extras
+from .overrides import POLICY_KEYS, Overrides, is_policy_key
 from .region_folder import RegionFolder, read_region_folder
 from .scenario_files import ScenarioFile, read_scenarios, shipped_matrices
 
 _IN_EVERY_POLICY = ("homebrew", "price")
 _USUAL_CHOICES = ("South Africa", "RSA", "Medium", "All causes", "Deaths", "Rate")
-_EXTRA_OF = {"nights": "nights", "gbd": "all-conditions"}
-_POLICY_KEYS = [name for name in Policy.model_fields if name != "name"]
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Inputs:
     policies: tuple[Policy, ...]
     tables: RegionTables
     uncertain: Uncertain
-    overrides: Tree
+    overrides: Overrides
     idle_overrides: tuple[str, ...]
 
     def values_at(self, scores: Mapping[str, Score]) -> Tree:
@@ -57,7 +56,7 @@ class Inputs:
         for key, score in scores.items():
             drawn = self.uncertain.distributions[key].at(value_at(values, key), score)
             values = with_value(values, key, drawn)
-        for key, value in self.overrides.items():
+        for key, value in self.overrides.values.items():
             if any(overlaps(key, drawn_key) for drawn_key in scores):
                 values = with_value(values, key, value)
         return values
@@ -80,14 +79,15 @@ class Inputs:
 
 def read_inputs(settings: Settings) -> Inputs:
     folder = read_region_folder(settings.region)
-    overrides = tidy_keys(settings.set, "--set")
-    values, provenance = folder.parameters(extra_names(overrides.pop("extras", [])))
+    given = Overrides.of(settings.set)
+    overrides = given.values
+    values, provenance = folder.parameters(given.extras)
     values = merged({"assumptions": dict.fromkeys(Switches.model_fields, settings.assumptions)}, values)
     for key in overrides:
         _check_key(key, values)
-    for_policies = {key: value for key, value in overrides.items() if is_policy_key(key)}
+    new_tables = [key for key in overrides if key.split(".")[0] not in values]
     for key, value in overrides.items():
-        if key not in for_policies or value_at(values, key) is not None:
+        if not is_policy_key(key) or value_at(values, key) is not None:
             values = with_value(values, key, value)
     if settings.method == "cohort":
         values = merged(values, {"assumptions": {"life_course": "published", "disease_states": "published"}})
@@ -97,27 +97,30 @@ def read_inputs(settings: Settings) -> Inputs:
     def checked(values: Tree) -> Region:
         return validated(Region, values, lambda key: _source(key, overrides, folder.source(key)))
 
-    switches = checked(values).assumptions
+    try:
+        switches = checked(values).assumptions
+    except InputError:
+        _check_extras_are_on(new_tables, folder)
+        raise
     check_gradients(values, provenance, folder.source("conditions"))
     if switches.wealth_gradients:
         values, provenance = as_published(values, provenance)
     region = checked(towards_alternatives(values, provenance))
     if region.price.matrix not in shipped_matrices() and "price.matrix" not in overrides:
         values = with_value(values, "price.matrix", str(folder.file(region.price.matrix)))
-    scenarios, idle = _override_scenarios(read_scenarios(settings.scenarios), for_policies)
+    scenarios, idle = _override_scenarios(read_scenarios(settings.scenarios), given.of_policies)
     policies = _checked_policies(scenarios, values, overrides, region, settings)
     tables = read_region_tables(_table_sources(region, folder, overrides))
     check_names(region, tables, values, folder)
     drawn = {key: about.draw for key, about in provenance.items() if about.draw and not region.ignores(key)}
     varied = uncertain(drawn, region.covariances, declared)
-    return Inputs(values, provenance, scenarios, region, policies, tables, varied, overrides, idle)
+    return Inputs(values, provenance, scenarios, region, policies, tables, varied, given, idle)
 
 
 def with_scenarios(inputs: Inputs, settings: Settings) -> Inputs:
     """As `read_inputs`, for settings that differ only in their scenarios. The region is not read again."""
-    for_policies = {key: value for key, value in inputs.overrides.items() if is_policy_key(key)}
-    scenarios, idle = _override_scenarios(read_scenarios(settings.scenarios), for_policies)
-    policies = _checked_policies(scenarios, inputs.values, inputs.overrides, inputs.region, settings)
+    scenarios, idle = _override_scenarios(read_scenarios(settings.scenarios), inputs.overrides.of_policies)
+    policies = _checked_policies(scenarios, inputs.values, inputs.overrides.values, inputs.region, settings)
     return replace(inputs, scenarios=scenarios, policies=policies, idle_overrides=idle)
 
 
@@ -128,10 +131,6 @@ def _checked_policies(
     check_policies(policies, scenarios, region, settings.years)
     check_nights(policies, scenarios, region, settings.method)
     return policies
-
-
-def is_policy_key(key: str) -> bool:
-    return normal_name(key.split(".")[0]) in _POLICY_KEYS
 
 
 def _after_overrides(key: str, about: Provenance, overrides: Tree) -> Provenance:
@@ -153,9 +152,7 @@ def _check_key(key: str, values: Tree) -> None:
             f"--set: {top} says whose rand the region's figures are in, and setting it converts nothing. "
             "Change it in a copy of the region, together with those figures."
         )
-    if top in _EXTRA_OF and top not in values:
-        raise InputError(f"--set: {key} belongs to an extra that is off. Add --set extras={_EXTRA_OF[top]}.")
-    known = top in Region.model_fields or top in _POLICY_KEYS
+    known = top in Region.model_fields or top in POLICY_KEYS
     new_condition = top == "conditions" and len(below) > 1 and below[0] not in ("*", *values.get(top, ()))
     if not known or new_condition:
         valid = [
@@ -165,6 +162,12 @@ def _check_key(key: str, values: Tree) -> None:
             "extras",
         ]
         raise unknown_key(key, valid)
+
+
+def _check_extras_are_on(keys: list[str], folder: RegionFolder) -> None:
+    for key, extra in product(keys, shared_extras()):
+        if lies_within(key, folder.keys_from(extra)):
+            raise InputError(f"--set: {key} belongs to an extra that is off. Add --set extras={extra}.")
 
 
 def _schema_keys(schema: type[Schema]) -> list[str]:
@@ -185,14 +188,14 @@ def _source(key: str, overrides: Tree, otherwise: str) -> str:
 def _override_scenarios(
     scenarios: list[ScenarioFile], overrides: Tree
 ) -> tuple[tuple[ScenarioFile, ...], tuple[str, ...]]:
-    """A lever's key changes the scenarios that have the lever. If none has, its defining key adds it to all."""
+    """A lever's key changes the scenarios that have the lever. If none has, its amount adds it to all."""
     trees, idle = [scenario.tree for scenario in scenarios], []
     for key, value in overrides.items():
         table = key.split(".")[0]
         holders = [table in scenario.tree for scenario in scenarios]
-        if table not in DEFINING_KEYS or not any(holders):
-            defining = f"{table}.{DEFINING_KEYS.get(table)}"
-            applies = table not in DEFINING_KEYS or any(overlaps(defining, each) for each in overrides)
+        amount_key = LEVERS[table].amount_key if table in LEVERS else ""
+        if not amount_key or not any(holders):
+            applies = not amount_key or any(overlaps(f"{table}.{amount_key}", each) for each in overrides)
             holders = [applies] * len(trees)
         if not any(holders):
             if key not in _schema_keys(Policy):
@@ -204,15 +207,16 @@ def _override_scenarios(
     changed = []
     for scenario, tree in zip(scenarios, trees, strict=True):
         # A description such as "No drink sells for less than R10" is false once its lever is overridden.
-        is_stale = any(tree.get(key) != scenario.tree.get(key) for key in (*DEFINING_KEYS, "start", "end"))
+        is_stale = any(tree.get(key) != scenario.tree.get(key) for key in (*LEVERS, "start", "end"))
         if is_stale and "description" not in overrides:
             tree = {key: value for key, value in tree.items() if key != "description"}
-        changed.append(ScenarioFile(scenario.source, tree))
+        title = "" if is_stale and scenario.is_shipped else scenario.title
+        changed.append(replace(scenario, tree=tree, title=title))
     return tuple(changed), tuple(idle)
 
 
 def _policy(scenario: ScenarioFile, values: Tree, overrides: Tree) -> Policy:
-    tables = [name for name in (*_IN_EVERY_POLICY, *scenario.tree) if name in _POLICY_KEYS and name in values]
+    tables = [name for name in (*_IN_EVERY_POLICY, *scenario.tree) if name in POLICY_KEYS and name in values]
     defaults = {"start": values["first_year"]} | {name: values[name] for name in tables}
     if value_at(scenario.tree, "closing_time.harm_elasticity") is not None:
         defaults = with_value(defaults, "closing_time.harm_elasticity", values["harm_elasticity"])

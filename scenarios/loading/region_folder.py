@@ -15,11 +15,11 @@ from ..files.typed_values import quoted
 from ..parameters import Provenance, Tree, merged, split_provenance, tidy_keys, value_at, with_value
 from ..schema import FORMAT_VERSION, check_format_version
 from ..shipped import DATA
-from .extra_files import SHARED_EXTRAS, adjustments, shared_extras, with_extras
+from .extra_files import SHARED_EXTRAS, adjustments, keys_added, laid_together, shared_extra, shared_extras
 from .price_years import in_own_rand
 from .upgrades import upgraded_region
 
-SHIPPED = DATA / "regions"
+REGIONS = DATA / "regions"
 _HEALTH_KEYS = ("conditions", "covariances")
 
 
@@ -39,25 +39,29 @@ class RegionFolder:
         paths = [folder / name for folder in (*self.folders, SHARED_EXTRAS)]
         return next((path for path in paths if path.exists()), paths[0])
 
+    def keys_from(self, extra: str) -> list[str]:
+        """The keys that this region has only while a shared extra is on."""
+        return [*keys_added(shared_extra(extra), self.tree)]
+
     def parameters(self, extras: Sequence[str]) -> tuple[Tree, dict[str, Provenance]]:
         """Plain values in the region's own rand, and their provenance, with its extras and the named ones."""
-        tree = with_extras(self.tree, self.folders, extras, _read)
+        tree = laid_together(self.tree, self.folders, extras, _read)
         return in_own_rand(*split_provenance(tree, str(self.folders[0])), self.source("price_index"))
 
 
 def shipped_regions() -> list[str]:
-    return sorted(path.name for path in SHIPPED.iterdir() if path.is_dir())
+    return sorted(path.name for path in REGIONS.iterdir() if path.is_dir())
 
 
 def read_region_folder(region: str) -> RegionFolder:
-    folder = SHIPPED / region if region in shipped_regions() else Path(region)
+    folder = REGIONS / region if region in shipped_regions() else Path(region)
     if not (folder / "region.toml").is_file():
         hint = nearest(region, shipped_regions())
         raise InputError(f"region: {region!r} is not a shipped region or a folder with a region.toml. {hint}")
     tree = _read(folder / "region.toml")
     if (folder / "conditions.toml").exists():
         tree = merged(tree, _read(folder / "conditions.toml"))
-    tree = upgraded_region(tree, lambda: _read(SHIPPED / "western-cape" / "region.toml"))
+    tree = upgraded_region(tree, lambda: _read(REGIONS / "western-cape" / "region.toml"))
     based_on = tree.pop("based_on", None)
     without = tree.pop("without", [])
     if based_on is None:

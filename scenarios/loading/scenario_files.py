@@ -12,10 +12,12 @@ from ..policy import OWN_PRICE
 from ..schema import FORMAT_VERSION, check_format_version
 from ..shipped import DATA
 
-SHIPPED = DATA / "policies"
+POLICIES = DATA / "policies"
 MATRICES = DATA / "elasticities"
 DEFAULT_SCENARIOS = ("midnight", "1am", "2am", "mup-10")
 MOST_SCENARIOS = 200
+_TITLES = {"treasury-duties": "Treasury duties"}
+"""Of the shipped scenarios that are known by more than what their levers do."""
 
 
 @dataclass(frozen=True)
@@ -24,13 +26,16 @@ class ScenarioFile:
 
     source: str
     tree: Tree
+    is_shipped: bool
+    title: str
+    """A user's own name for it. If empty, its levers make its title."""
 
 
 def shipped_scenarios() -> dict[str, Path]:
     """Shipped files by name. A folder is a set of scenarios that run together."""
-    files = sorted(SHIPPED.rglob("*.toml"), key=lambda path: (path.parent != SHIPPED, path.stem))
+    files = sorted(POLICIES.rglob("*.toml"), key=lambda path: (path.parent != POLICIES, path.stem))
     return {path.stem: path for path in files} | {
-        path.parent.name: path.parent for path in files if path.parent != SHIPPED
+        path.parent.name: path.parent for path in files if path.parent != POLICIES
     }
 
 
@@ -94,4 +99,5 @@ def _read(scenario: Path | Mapping[str, Any], number: int) -> ScenarioFile:
     matrix = value_at(tree, "price.matrix")
     if isinstance(matrix, str) and matrix not in shipped_matrices():
         tree = with_value(tree, "price.matrix", str(folder / matrix))
-    return ScenarioFile(source, tree)
+    is_shipped = isinstance(scenario, Path) and POLICIES in scenario.parents
+    return ScenarioFile(source, tree, is_shipped, _TITLES.get(name, "") if is_shipped else str(tree["name"]))

@@ -54,7 +54,7 @@ def _check_last_rate(table: AgeTable, sex: str, bands: Bands) -> None:
             f"Add the older bands, and end with an open one such as {_OLD_AGE}+."
         )
     if bands.starts[-1] < _OLD_AGE or end <= USUAL_OPEN_BAND:
-        table.note(
+        table.warn(
             f"The last {sex} row of {table.path.name} starts at age {bands.starts[-1]}, and its rate is used for "
             f"every age up to {OLDEST_AGE}. That may be far from true of older people, so add their rows."
         )
@@ -76,7 +76,7 @@ def _wide_bands(bands: Bands) -> list[int]:
 
 def _note_wide_band(table: AgeTable, sex: str, bands: Bands, index: int) -> None:
     first, following = bands.starts[index : index + 2]
-    table.note(
+    table.warn(
         f"The {sex} rows of {table.path.name} jump from age {first} to {following}, which was read as one wide "
         "band. Check that no row is missing."
     )

@@ -19,6 +19,7 @@ from ..files.selection import TOTAL, TableSource
 from ..files.tables import read_columns
 from ..files.typed_values import plain, quoted
 from ..groups import OLDEST_AGE, SEXES
+from ..notes import Note, method, warning
 from .age_layouts import NOT_CHOICES, SEX_WORDS, ValueColumn, label_named, read_layouts
 from .stray_rows import in_one_spelling, refuse_stacked_tables, without_bare_totals, without_footnotes
 from .thousands import is_in_thousands
@@ -54,11 +55,11 @@ class Bands:
 class AgeTable:
     """A file by age and sex. Its reader looks at the layout, then calls `select`, and then `read`."""
 
-    def __init__(self, source: TableSource, expected: str, notes: list[str]) -> None:
+    def __init__(self, source: TableSource, expected: str, notes: list[Note]) -> None:
         """What the user should know about how the file was read is added to `notes`."""
         self.source = source
         self.path = source.path
-        self.notes = notes
+        self._notes = notes
         layouts = {each.header.sheet.name: each for each in read_layouts(source.path, expected)}
         layout = layouts[source.picked("sheet", [*layouts])[0]]
         if layout.fault:
@@ -95,7 +96,10 @@ class AgeTable:
             remark = f"select.{self.source.name}.{key} has no effect: {self.path.name} has no such column."
             if questions.found:
                 questions.add(f"{remark} Remove it.")
-            self.note(f"{remark} Check that the whole file is for {self.source.picks[key]}.")
+            self.warn(
+                f"{remark} Check that the whole file is for {self.source.picks[key]}.",
+                f"Nothing in {self.path.name} shows that it is for {self.source.picks[key]}.",
+            )
         questions.raise_any()
         self._ask_about_repeats(cells, labels, may_add)
         self._cells = cells.copy()
@@ -109,7 +113,7 @@ class AgeTable:
         sexes = self._parsed("sex", _sex)
         bands = self._parsed("age", _band)
         if "unspecified" in (*sexes, *bands):
-            self.notes.append(f"{self.path.name}: the rows of unspecified age or sex were left out.")
+            self.note(f"{self.path.name}: the rows of unspecified age or sex were left out.")
         has_all_labels = None not in (*sexes, *bands)
         is_used = [
             sex in SEXES and band not in (None, "part") for sex, band in zip(sexes, bands, strict=True)
@@ -143,9 +147,17 @@ class AgeTable:
         """The file and the heading of a label's column, with which a refusal begins."""
         return f"{self.path}: {self._heading(label)}"
 
-    def note(self, note: str) -> None:
-        if note not in self.notes:
-            self.notes.append(note)
+    def note(self, text: str) -> None:
+        """Tell the user how the file was read."""
+        self._add(method("table_read", text))
+
+    def warn(self, text: str, plain: str = "") -> None:
+        """Tell the user that it may have been misread."""
+        self._add(warning("table_in_doubt", text, plain))
+
+    def _add(self, note: Note) -> None:
+        if note not in self._notes:
+            self._notes.append(note)
 
     def _aligned_cells(self, columns: Sequence[ValueColumn]) -> pd.DataFrame:
         """A row for each number: its `row`, `position` and `quantity`, and then its labels."""
@@ -240,11 +252,9 @@ class AgeTable:
     def _note_choices(self, keep_apart: Collection[str]) -> None:
         chosen = [f"{label} {' + '.join(each)}" for label, each in self.chosen.items() if any(each)]
         if chosen:
-            self.notes.append(f"{self.path.name} was read for {'; '.join(chosen)}.")
+            self.note(f"{self.path.name} was read for {'; '.join(chosen)}.")
         if any(len(each) > 1 for label, each in self.chosen.items() if label not in keep_apart):
-            self.notes.append(
-                f"Check that none of the parts added up from {self.path.name} includes another."
-            )
+            self.warn(f"Check that none of the parts added up from {self.path.name} includes another.")
 
     def _lines(self, cells: pd.DataFrame) -> np.ndarray:
         return self.layout.header.lines[np.unique(cells["row"].to_numpy(int))]

@@ -11,6 +11,7 @@ from ..files.columns import Column
 from ..files.selection import TableSource
 from ..files.typed_values import normal_name, quoted
 from ..groups import ADULT_AGE, AGE_BAND_STARTS, OLDEST_AGE, SEXES
+from ..notes import Note
 from .age_coverage import USUAL_OPEN_BAND, check_people_have_no_gap, check_rates_cover_all_ages
 from .age_layouts import Layout, ValueColumn, heading_key
 from .age_rows import AgeTable, Bands
@@ -42,7 +43,7 @@ def columns_named(layout: Layout, headings: tuple[str, ...]) -> list[ValueColumn
     return []
 
 
-def read_population(source: TableSource, notes: list[str]) -> list[Bands]:
+def read_population(source: TableSource, notes: list[Note]) -> list[Bands]:
     """Each sex's people by band of age."""
     table = AgeTable(source, "sex, age_from, people", notes)
     path = source.path
@@ -74,7 +75,7 @@ def read_population(source: TableSource, notes: list[str]) -> list[Bands]:
         elif by_single_year(bands)[ADULT_AGE:].sum() < 1:
             problems.add(f"{path}: people: there is no {sex} adult. Give counts, not shares.")
         elif bands.last_end is not None and bands.last_end <= USUAL_OPEN_BAND:
-            notes.append(
+            table.warn(
                 f"{path.name} has no {sex} aged {end} or more. Check that its last row is not missing."
             )
     problems.raise_any()
@@ -90,7 +91,7 @@ def by_single_year(bands: Bands) -> Floats:
     return people
 
 
-def read_age_patterns(source: TableSource, notes: list[str]) -> dict[str, Floats]:
+def read_age_patterns(source: TableSource, notes: list[Note]) -> dict[str, Floats]:
     """Rates per person, drawn as straight lines between the middles of the bands.
 
     A pattern is a column or, in a file from IHME, a cause and a measure: `road_injuries_deaths`.

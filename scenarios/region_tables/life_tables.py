@@ -10,6 +10,7 @@ from ..files.columns import Column
 from ..files.selection import TableSource
 from ..files.typed_values import plain, quoted
 from ..groups import OLDEST_AGE, SEXES
+from ..notes import Note
 from .age_coverage import check_rates_cover_all_ages
 from .age_layouts import Layout, heading_key
 from .age_rows import AgeTable, Bands
@@ -53,7 +54,7 @@ _NAME_THE_MEASURE = (
 )
 
 
-def read_life_table(source: TableSource, population: list[Bands] | None, notes: list[str]) -> Floats:
+def read_life_table(source: TableSource, population: list[Bands] | None, notes: list[Note]) -> Floats:
     """The yearly chance of death [sex, age]. `population` is None if its own file could not be read."""
     table = AgeTable(source, "sex, age_from, death_probability", notes)
     measure = _select_measure(table)
@@ -66,11 +67,11 @@ def read_life_table(source: TableSource, population: list[Bands] | None, notes: 
     if measure == "yearly chance":
         return np.array([_by_age(bands, bands.values) for bands in by_sex])
     if is_rate:
-        notes.append(f"{source.path.name} gives death rates, which were turned into yearly chances of death.")
+        table.note(f"{source.path.name} gives death rates, which were turned into yearly chances of death.")
         return np.array([_by_age(each, _chance(each.values / _PEOPLE_PER_RATE[measure])) for each in by_sex])
     if measure == "qx":
         _check_that_widths_are_stated(table, by_sex)
-    notes.append(
+    table.note(
         f"{source.path.name} gives the chance of death over each band, which was turned into a yearly chance. "
         "An open last band has the chance of the band before it."
     )
@@ -158,7 +159,7 @@ def _from_counts(table: AgeTable, population: list[Bands] | None) -> Floats:
             f"{table.path}: deaths: set against {whose}, they give a life expectancy of {expectancy:.0f}. Give one "
             "year's deaths of that same population, add a population column, or give death rates."
         )
-    table.notes.append(
+    table.warn(
         f"{table.path.name} counts deaths. Set against {whose}, they give a life expectancy of {expectancy:.0f} at "
         "birth. Check that both are for the same place and year, and that unregistered deaths are included."
     )

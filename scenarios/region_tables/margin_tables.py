@@ -8,6 +8,7 @@ from ..errors import Problems, nearest
 from ..files.tables import Column, read_table
 from ..files.typed_values import normal_name, quoted
 from ..groups import POPULATION_GROUPS, QUINTILES, SEXES
+from ..notes import Note, method, warning
 from .age_tables import Floats
 
 MARGIN_CATEGORIES = {
@@ -24,7 +25,7 @@ _SAME_PLACE = 0.1
 """Estimates of one place in nearby years differ by less than this."""
 
 
-def read_margins(path: Path, adults: float | None, notes: list[str]) -> dict[str, Floats]:
+def read_margins(path: Path, adults: float | None, notes: list[Note]) -> dict[str, Floats]:
     """Each margin's shares. `adults` is None if the population could not be read."""
     problems = Problems()
     counts = _read_counts(path, problems)
@@ -100,10 +101,11 @@ def _check_totals(
             )
 
 
-def _scaling_note(path: Path, total: float, adults: float) -> str:
-    note = (
+def _scaling_note(path: Path, total: float, adults: float) -> Note:
+    text = (
         f"The margins in {path.name} add up to {total:,.0f}, and the population table has {adults:,.0f} adults. "
         "The margins were scaled to the population, keeping their shares."
     )
-    is_far = abs(total / adults - 1) > _SAME_PLACE
-    return f"{note} Check that those shares describe this population." if is_far else note
+    if abs(total / adults - 1) > _SAME_PLACE:
+        return warning("table_in_doubt", f"{text} Check that those shares describe this population.")
+    return method("table_read", text)

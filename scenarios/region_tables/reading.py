@@ -13,6 +13,7 @@ from ..files.selection import TableSource
 from ..files.tables import Column, read_table, refuse_repeats
 from ..files.typed_values import normal_name
 from ..groups import ADULT_AGE, CHANNELS, DRINKER_GROUPS, QUINTILES
+from ..notes import Note
 from .age_tables import Floats, by_single_year, read_age_patterns, read_population
 from .gbd_curves import read_gbd_curves
 from .life_tables import read_life_table
@@ -36,14 +37,14 @@ class RegionTables:
     gbd_curves: dict[str, Floats]
     paths: dict[str, str]
     """As text, because a `Path` made on Windows cannot be unpickled on Linux."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """How the files were read, where that took more than reading them."""
 
 
 def read_region_tables(sources: Mapping[str, TableSource]) -> RegionTables:
     """Read every table, and report the problems of all of them together."""
     problems = Problems()
-    notes: list[str] = []
+    notes: list[Note] = []
     read: dict[str, Any] = {"prices": None, "gbd_curves": {}}
     population = adults = None
     with problems.gathering():

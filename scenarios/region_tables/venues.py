@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, Problems
 from ..files.tables import Column, read_table
 from ..files.typed_values import plain, quoted
-from ..policy import NIGHT_ENDS
+from ..levers.closing import NIGHT_ENDS
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY = 24 * 60

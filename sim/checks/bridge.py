@@ -4,18 +4,18 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ...agents.compiled.arrays import ratio
 from ...scenarios.errors import InputError
-from ...scenarios.loading.extra_files import OFF, extra_names, shared_extras
-from ...scenarios.loading.inputs import is_policy_key, read_inputs
+from ...scenarios.levers.closing import UNLICENSED
+from ...scenarios.loading.extra_files import ALL_CONDITIONS, NIGHTS, OFF, shared_extra, shared_extras
+from ...scenarios.loading.inputs import read_inputs
+from ...scenarios.loading.overrides import Overrides
 from ...scenarios.loading.price_years import times
 from ...scenarios.parameters import value_at, with_value
 from ...scenarios.settings import checked_settings
 from ..engine.study import read_study
 from ..jobs.dispatch import Progress
-from ..outcomes.results import Results
+from ..outcomes.figures import PolicyFigures, figures_of
 from ..runner import Job, run_study
-from .overrides import ALL_CONDITIONS, NIGHTS, UNLICENSED, with_extras, without_extras
 
 SWITCHES = {
     "sex_split": "Stats SA's split between the sexes",
@@ -44,6 +44,7 @@ _RAND_KEYS = ("minimum_price.rand_per_drink", "price_change.below_rand_per_drink
 class Step(NamedTuple):
     meaning: str
     switch: str
+    overrides: Overrides
     settings: dict[str, Any]
 
 
@@ -55,34 +56,36 @@ def bridge(
     `given` holds the settings that the steps share. Their effects interact, so another order would split
     the same total differently.
     """
-    if any(key.startswith("assumptions") for key in given["set"]):
+    asked, region = Overrides.of(given["set"]), given.get("region", _FROM)
+    if any(key.startswith("assumptions") for key in asked.values):
         raise InputError("--set: the bridge sets the assumptions itself. Leave them out.")
     expected = {"method": "expected", "agents": given["agents"] or _MOST_AGENTS_FOR_STEPS}
     # A scenario may name the compliance of unlicensed venues, which the first steps do not have.
-    plain = without_extras(given["set"], NIGHTS, ALL_CONDITIONS) | {UNLICENSED: None}
-    policies = read_study(checked_settings(**given | {"set": plain})).inputs.policies
+    plain = asked.without_extras(region, NIGHTS, ALL_CONDITIONS).with_values({UNLICENSED: None})
+    policies = read_study(checked_settings(**given | {"set": plain.as_set})).inputs.policies
     if len(policies) != 1:
         raise InputError("The bridge takes one scenario. Name one of that set.")
     steps = _to_the_default(plain, expected)
     closing = policies[0].closing_time
-    overrides = without_extras(given["set"], NIGHTS)
+    overrides = asked.without_extras(region, NIGHTS)
     if not (closing and closing.harm_elasticity):
-        overrides = with_extras(given["set"], NIGHTS)
-        steps += _through_nights(without_extras(overrides, ALL_CONDITIONS), expected)
-    if "example-conditions" not in overrides["extras"]:
-        whole = expected | {"set": with_extras(overrides, ALL_CONDITIONS)}
-        own_curves = whole | {"set": whole["set"] | {_GBD: 0}} if _GBD in whole["set"] else whole
-        steps.append(Step("The other conditions", f"extras={ALL_CONDITIONS}", own_curves))
+        overrides = asked.with_extras(NIGHTS)
+        steps += _through_nights(overrides.without_extras(region, ALL_CONDITIONS), expected)
+    if not set(shared_extra(ALL_CONDITIONS)["excludes"]) & set(overrides.extras):
+        whole = overrides.with_extras(ALL_CONDITIONS)
+        own_curves = whole.with_values({_GBD: 0}) if _GBD in whole.values else whole
+        steps.append(Step("The other conditions", f"extras={ALL_CONDITIONS}", own_curves, expected))
         if own_curves != whole:
-            steps.append(Step("GBD's curves", _GBD, whole))
-        if given.get("region", _FROM) == _FROM:
-            steps += _to_today(given | whole)
+            steps.append(Step("GBD's curves", _GBD, whole, expected))
+        if region == _FROM:
+            steps += _to_today(whole, given | expected)
 
     rows, record = [], {}
     for step in steps:
-        results = run_study(read_study(checked_settings(**given | step.settings)), Job(workers))
+        settings = checked_settings(**given | step.settings | {"set": step.overrides.as_set})
+        results = run_study(read_study(settings), Job(workers))
         record = results.run
-        rows.append({"step": step.meaning, "switch": step.switch} | _figures(results))
+        rows.append({"step": step.meaning, "switch": step.switch} | _figures(*figures_of(results)))
         progress(len(rows), len(steps))
     table = pd.DataFrame(rows)
     # Drawing events adds only noise, so the step after it is measured from the step before it.
@@ -90,36 +93,38 @@ def bridge(
     return table.assign(moved=table["deaths_averted"] - before), record
 
 
-def _to_the_default(overrides: dict[str, Any], expected: dict[str, Any]) -> list[Step]:
-    published = expected | {"assumptions": "published", "set": overrides}
+def _to_the_default(overrides: Overrides, expected: dict[str, Any]) -> list[Step]:
+    published = expected | {"assumptions": "published"}
     steps = [
-        Step("Published assumptions, cohort method", "--method cohort", published | {"method": "cohort"}),
-        Step("Individuals in place of cohorts", "--method expected", published),
+        Step(
+            "Published assumptions, cohort method",
+            "--method cohort",
+            overrides,
+            published | {"method": "cohort"},
+        ),
+        Step("Individuals in place of cohorts", "--method expected", overrides, published),
     ]
-    changed = dict(overrides)
     for switch, meaning in SWITCHES.items():
-        changed = changed | {f"assumptions.{switch}": "individual"}
-        steps.append(Step(meaning, switch, published | {"set": changed}))
-    return [*steps, Step("Events drawn: the default run", _SAMPLED, {"set": overrides})]
+        changed = steps[-1].overrides.with_values({f"assumptions.{switch}": "individual"})
+        steps.append(Step(meaning, switch, changed, published))
+    return [*steps, Step("Events drawn: the default run", _SAMPLED, overrides, {})]
 
 
-def _through_nights(overrides: dict[str, Any], expected: dict[str, Any]) -> list[Step]:
+def _through_nights(overrides: Overrides, expected: dict[str, Any]) -> list[Step]:
     off = dict.fromkeys(MECHANISMS, 0)
-    steps = [Step("Nights: injuries follow occasions", "extras=nights", expected | {"set": overrides | off})]
+    steps = [Step("Nights: injuries follow occasions", "extras=nights", overrides.with_values(off), expected)]
     for key, meaning in MECHANISMS.items():
         del off[key]
-        steps.append(Step(meaning, key, expected | {"set": overrides | off}))
+        steps.append(Step(meaning, key, overrides.with_values(off), expected))
     return steps
 
 
-def _to_today(settings: dict[str, Any]) -> list[Step]:
+def _to_today(overrides: Overrides, settings: dict[str, Any]) -> list[Step]:
     """The same policy in the 2027 edition: first at the same real prices, and then with the same figures."""
-    then = read_inputs(checked_settings(**settings))
-    extras = [
-        name for name in extra_names(settings["set"]["extras"]) if name.removeprefix(OFF) in shared_extras()
-    ]
-    overrides = {key: value for key, value in settings["set"].items() if not is_policy_key(key)}
-    settings = settings | {"region": _TODAY, "set": overrides | {"extras": ",".join(extras)}}
+    then = read_inputs(checked_settings(**settings | {"set": overrides.as_set}))
+    extras = tuple(name for name in overrides.extras if name.removeprefix(OFF) in shared_extras())
+    overrides = Overrides(overrides.of_region.values, extras)
+    settings = settings | {"region": _TODAY, "set": overrides.as_set}
     today = read_inputs(checked_settings(**settings | {"scenarios": "no-change"})).region
     assert today.price_index
     inflation = today.price_index[str(today.price_year)] / today.price_index[str(then.region.price_year)]
@@ -132,22 +137,25 @@ def _to_today(settings: dict[str, Any]) -> list[Step]:
         if rand := value_at(policy.model_dump(), key):
             same_worth = with_value(same_worth, key, times(rand, inflation))
     steps = [
-        Step("2027's people, deaths and duties", f"--region {_TODAY}", settings | {"scenarios": same_worth})
+        Step(
+            "2027's people, deaths and duties",
+            f"--region {_TODAY}",
+            overrides,
+            settings | {"scenarios": same_worth},
+        )
     ]
     if same_worth != scenario:
         meaning = f"The same figures, in {today.price_year} rand"
-        steps.append(Step(meaning, "price_year", settings | {"scenarios": scenario}))
+        steps.append(Step(meaning, "price_year", overrides, settings | {"scenarios": scenario}))
     return steps
 
 
-def _figures(results: Results) -> dict[str, float]:
-    table = results.results.query("condition == 'all'").set_index(["measure", "group"])
-    change = table["change"]
+def _figures(policy: PolicyFigures) -> dict[str, float]:
+    deaths, of_poorest = policy.averted().value, policy.averted(group="Q1").value
     return {
-        "drinks_percent": float(100 * ratio(change["drinks", "all"], table["baseline"]["drinks", "all"])),
-        "deaths_averted": 0.0 - change["deaths", "all"],
-        "se": table["se"]["deaths", "all"],
-        "case_years_averted": 0.0 - change["case_years", "all"],
-        "poorest_percent": float(100 * ratio(change["deaths", "Q1"], change["deaths", "all"], float("nan")))
-        + 0.0,
+        "drinks_percent": policy.compared["drinks_percent"],
+        "deaths_averted": deaths,
+        "se": policy.row("deaths")["se"],
+        "case_years_averted": policy.averted("case_years").value,
+        "poorest_percent": 100 * of_poorest / deaths + 0.0 if deaths else float("nan"),
     }

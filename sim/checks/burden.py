@@ -1,72 +1,69 @@
 """What alcohol costs today, with no policy: the first year beside one in which nobody had ever drunk."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
-
-import pandas as pd
 
 from ...scenarios.errors import InputError
 from ...scenarios.files.text import read_toml
+from ...scenarios.loading.extra_files import ALL_CONDITIONS, NIGHTS
+from ...scenarios.loading.overrides import Overrides
 from ...scenarios.parameters import Tree
 from ...scenarios.settings import checked_settings
 from ...scenarios.shipped import DATA
 from ..engine.study import read_study
 from ..jobs.dispatch import Progress
-from ..outcomes.results import Results
+from ..outcomes.figures import PolicyFigures, figures_of
 from ..runner import Job, run_study
-from .overrides import ALL_CONDITIONS, NIGHTS, with_extras, without_extras
 
 ESTIMATES = DATA / "burden_estimates.toml"
 SWITCH = "assumptions.disease_states"
+_NATION = "south-africa"
 _AGENTS, _AGENTS_IN_A_DRAW = 1_000_000, 10_000
 
 
 @dataclass(frozen=True)
 class Burden:
-    results: Results
+    figures: PolicyFigures
     deaths_at_all_ages: float
-
-    @cached_property
-    def _changes(self) -> "pd.Series[float]":
-        return self.results.results.set_index(["measure", "condition", "group"])["change"].sort_index()
 
     def caused(self, measure: str, condition: str = "all", group: str = "all") -> float:
         """Attributable `deaths` or `dalys` of a condition or a group of them, net of any protection."""
-        if condition in self.results.run["condition_groups"]:
+        if condition in self.figures.results.run["condition_groups"]:
             measure += "_by_group"
-        return 0.0 - float(self._changes[measure, condition, group])
+        return self.figures.averted(measure, condition, group).value
 
 
 def burden(given: dict[str, Any], workers: int | None, progress: Progress | None = None) -> Burden:
     """Lasting conditions are redrawn, as if yearly, so that past drinking counts for those who are ill today."""
-    if SWITCH in (given.get("set") or {}):
+    overrides = Overrides.of(given.get("set"))
+    if SWITCH in overrides.values:
         raise InputError(f"--set: a burden sets {SWITCH} itself. Leave it out.")
     settings = given | {
         "scenarios": "no-alcohol",
         "method": "expected",
         "years": 1,
-        "agents": _AGENTS_IN_A_DRAW if given.get("draws") else _AGENTS,
-        "set": (given.get("set") or {}) | {SWITCH: "published"},
+        "agents": given.get("agents") or (_AGENTS_IN_A_DRAW if given.get("draws") else _AGENTS),
+        "set": overrides.with_values({SWITCH: "published"}).as_set,
     }
     study = read_study(checked_settings(**settings))
     tables = study.inputs.tables
     results = run_study(study, Job(workers, progress=progress))
-    return Burden(results, float((tables.people * tables.death_probability).sum()))
+    return Burden(figures_of(results)[0], float((tables.people * tables.death_probability).sum()))
 
 
-def beside_estimates(overrides: Tree, survey: Any, workers: int | None) -> tuple[list[str], list[Tree]]:
+def beside_estimates(overrides: Overrides, survey: Any, workers: int | None) -> tuple[list[str], list[Tree]]:
     """The names of the model's variants, and each published national estimate with their figures as `ours`."""
     listed = read_toml(ESTIMATES)
-    whole = with_extras(overrides, ALL_CONDITIONS)
+    whole = overrides.with_extras(ALL_CONDITIONS)
+    plain = whole.without_extras(_NATION, NIGHTS)
     variants = {
-        "The papers' HIV curve": without_extras(whole, NIGHTS),
-        "With nights": with_extras(whole, NIGHTS),
-        "WHO's HIV curve": without_extras(whole, NIGHTS) | listed["who_hiv_curve"],
-        "GBD's curves": without_extras(whole, NIGHTS) | {"gbd.weight": 1},
+        "The papers' HIV curve": plain,
+        "With nights": whole.with_extras(NIGHTS),
+        "WHO's HIV curve": plain.with_values(listed["who_hiv_curve"]),
+        "GBD's curves": plain.with_values({"gbd.weight": 1}),
     }
     found = [
-        burden({"region": "south-africa", "set": each, "survey": survey}, workers)
+        burden({"region": _NATION, "set": each.as_set, "survey": survey}, workers)
         for each in variants.values()
     ]
     return [*variants], [

@@ -10,13 +10,14 @@ import pandas as pd
 from ...calibration.exposure import make_exposure
 from ...calibration.rates import share_after_drinking
 from ...scenarios.files.text import read_toml
+from ...scenarios.loading.extra_files import ALL_CONDITIONS, NIGHTS
+from ...scenarios.loading.overrides import Overrides
 from ...scenarios.parameters import Tree
 from ...scenarios.settings import checked_settings
 from ...scenarios.shipped import DATA
 from ..engine.set_up import set_up
 from ..engine.study import Study, read_study
 from ..runner import Job, run_study
-from .overrides import ALL_CONDITIONS, NIGHTS, with_extras, without_extras
 
 HAPPENED = DATA / "happened.toml"
 WENT_ON = (0, 0.25, 0.5, 0.75)
@@ -51,16 +52,16 @@ class Comparison:
         return "miss: too small" if abs(figures[0]) < abs(self.observed[0]) else "miss: too large"
 
 
-def against_what_happened(overrides: Tree, survey: list[Path], workers: int | None) -> list[Comparison]:
+def against_what_happened(overrides: Overrides, survey: list[Path], workers: int | None) -> list[Comparison]:
     listed = read_toml(HAPPENED)
     by_variant = {}
     for variant, own in listed["variants"].items():
         chosen = (
-            with_extras(overrides | own["set"], NIGHTS)
+            overrides.with_values(Overrides.of(own["set"]).values).with_extras(NIGHTS)
             if own["nights"]
-            else without_extras(overrides, NIGHTS)
+            else overrides.without_extras("south-africa", NIGHTS)
         )
-        settings = {"set": with_extras(chosen, ALL_CONDITIONS), "survey": survey}
+        settings = {"set": chosen.with_extras(ALL_CONDITIONS).as_set, "survey": survey}
         by_variant[variant] = list(_figures(listed, settings, workers))
     went_on = tuple(f"if {share:.0%} of the banned drinking went on" for share in WENT_ON)
     rows = [

@@ -1,74 +1,90 @@
-"""What a run's answer rests on: the same policies under other ways of modelling, and the inputs that matter most."""
+"""The same policies under other ways of modelling. Each way is one change, on the same people, at central values."""
 
+from collections.abc import Iterator
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ...agents.compiled.arrays import Floats
 from ...scenarios.errors import InputError
+from ...scenarios.loading.extra_files import ALL_CONDITIONS
+from ...scenarios.loading.overrides import Overrides
+from ...scenarios.loading.region_folder import shipped_regions
+from ...scenarios.parameters import Tree
+from ...scenarios.region import Region
+from ..engine.plan import Plan
+from ..engine.set_up import set_up
 from ..engine.study import Study, read_study
-from ..jobs.dispatch import run_tasks
-from ..jobs.workers import open_workers, worker_count
-from ..outcomes.results import Results
-from .overrides import ALL_CONDITIONS, NIGHTS, UNLICENSED, without_extras
+from ..jobs.tasks import do_part
+from ..outcomes.measures import DEATHS_KEY
+from ..outcomes.tables.equity import equity_table
+from ..outcomes.task_sums import Sums
+from ..runner import axes_of
 
+CENTRAL = "Each input at its central value"
 _AGENTS, _TIMES_A_DRAW = 50_000, 10
-_STANDARD_ERRORS = 3.5
-"""A weaker correlation could be chance, among so many parameters."""
+_NO_OCCASIONS: Tree = {"nights.injuries.*.conditions": []}
 
 
-class Influence(NamedTuple):
-    """A policy's mean deaths averted in the third of draws with a parameter at its lowest, and at its highest."""
-
-    key: str
-    scenario: str
-    if_low: float
-    if_high: float
+class Way(NamedTuple):
+    label: str
+    deaths_averted: Floats  # [scenario] in the whole run
+    equity: pd.DataFrame
 
 
-def other_ways(study: Study, workers: int | None) -> pd.DataFrame:
-    """Deaths averted [scenario, way] at the central values, on the same people. A way that cannot apply is left out."""
-    region, overrides = study.inputs.region, study.settings.set
-    ways = {"central": overrides}
-    if region.gbd and region.gbd.weight != 1:
-        ways["gbd_curves"] = overrides | {"gbd.weight": 1}
+def gbd_throughout(region: Region) -> Tree:
+    """Injuries that follow occasions would otherwise keep our own risks."""
+    return {"gbd.weight": 1} | (_NO_OCCASIONS if region.nights else {})
+
+
+def other_ways(study: Study, pool: Executor) -> list[Way]:
+    """The central run comes first. A way that cannot apply, or that changes nothing, is left out."""
+    central, *others = pool.map(lambda way: _run(study, *way), _changes(study))
+    assert central
+    return [central] + [
+        way for way in others if way and not np.allclose(way.deaths_averted, central.deaths_averted)
+    ]
+
+
+def _changes(study: Study) -> Iterator[tuple[str, Overrides]]:
+    region, given, source = study.inputs.region, study.inputs.overrides, study.settings.region
+    yield CENTRAL, given
     if region.gbd:
-        ways["fewer_conditions"] = without_extras(overrides, ALL_CONDITIONS)
+        yield "The Global Burden of Disease study's risks", given.with_values(gbd_throughout(region))
+        whose = "the earlier studies'" if source in shipped_regions() else "the region's own"
+        yield f"Only {whose} conditions", given.without_extras(source, ALL_CONDITIONS)
     if region.nights:
-        ways["without_nights"] = without_extras(overrides, NIGHTS) | {UNLICENSED: None}
-    if region.nights and region.nights.until_cleared != 1:
-        ways["until_cleared"] = overrides | {"nights.until_cleared": 1}
-    agents = min(_AGENTS, _TIMES_A_DRAW * (study.settings.agents or _AGENTS))
-    central = {"method": "expected", "agents": agents, "draws": 0, "replications": 1, "by": ()}
-    found = {}
-    for way, changes in ways.items():
-        try:
-            varied = read_study(study.settings.model_copy(update=central | {"set": changes}))
-        except InputError:
-            continue  # A region of the user's own may need the extra that this way takes out.
-        with open_workers(varied, worker_count(workers), None) as pool:
-            sums = run_tasks(varied, pool, None, None)
-        found[way] = 0.0 - sums.change[:, 0, -1, sums.deaths]
-    return pd.DataFrame(found, pd.Index([policy.name for policy in study.inputs.policies]))
+        for label, values in {
+            "The earlier studies' risks of injury": _NO_OCCASIONS,
+            "No harm from other people's drinking": {"nights.injuries.*.others_share": 0},
+            "Risk of injury lasts until sober": {"nights.until_cleared": 1},
+            "No shebeens": {"nights.unlicensed_share": 0},
+            "No illicit drink": {"nights.illicit.share": 0},
+        }.items():
+            yield label, given.with_values(values)
 
 
-def most_influential(results: Results, count: int) -> list[Influence]:
-    """The parameters whose draws go most closely with any policy's deaths averted, by rank correlation."""
-    assert results.draws is not None
-    keys = results.run["drawn"]
-    averted = -results.draws.pivot(index="draw", columns="scenario", values="deaths_change")
-    averted = averted.loc[:, averted.abs().mean() >= 0.5]
-    values = results.draws.drop_duplicates("draw").set_index("draw")[keys]
-    if averted.empty or not keys:
-        return []
-    ranks = [(each.rank() - each.rank().mean()) / each.rank().std() for each in (values, averted)]
-    correlation = np.nan_to_num(ranks[0].to_numpy().T @ ranks[1].to_numpy() / (len(values) - 1))
-    clear = np.where(abs(correlation) > _STANDARD_ERRORS / np.sqrt(len(values)), correlation**2, 0)
-    found = []
-    for at in np.argsort(-clear.sum(axis=1), kind="stable")[:count]:
-        if clear[at].any():
-            scenario = str(averted.columns[int(clear[at].argmax())])
-            in_order = averted[scenario].to_numpy()[np.argsort(values[keys[at]].to_numpy(), kind="stable")]
-            low, _, high = np.array_split(in_order, 3)
-            found.append(Influence(keys[at], scenario, float(low.mean()), float(high.mean())))
-    return found
+def _run(study: Study, label: str, overrides: Overrides) -> Way | None:
+    settings = study.settings
+    size = {
+        "method": "cohort" if settings.method == "cohort" else "expected",
+        "agents": min(_AGENTS, _TIMES_A_DRAW * (settings.agents or _AGENTS)),
+        "draws": 0,
+        "replications": 1,
+    }
+    try:
+        varied = read_study(settings.model_copy(update=size | {"set": overrides.as_set, "by": ()}))
+        setup = set_up(varied)
+    except InputError:
+        if label == CENTRAL:
+            raise
+        return None  # A region of the user's own may need what this way takes out.
+    axes = axes_of(varied, setup)
+    sums = Sums(
+        Plan(has_draws=False, rounds=1, replications_per_round=1, parts=1), axes.measures.index(DEATHS_KEY)
+    )
+    sums.add(do_part(varied, setup, 0, 0, 1, 2))
+    averted = 0.0 - sums.overall(sums.change)[:, sums.deaths]
+    return Way(label, averted, equity_table(axes, sums, settings.seed, None))

@@ -13,6 +13,7 @@ from scipy.special import ndtri
 from ...agents.compiled.arrays import Floats, ratio
 from ...scenarios.errors import InputError
 from ...scenarios.extras import import_extra
+from ...scenarios.uncertainty import Uncertain
 from ..engine.set_up import set_up
 from ..engine.study import Study
 from ..jobs.dispatch import Progress
@@ -47,6 +48,19 @@ def check_sensitivity(study: Study, samples: int) -> None:
         raise InputError("No parameter has a `draw` distribution. Add one in the region, or drop a --set.")
 
 
+def ends_of_range(uncertain: Uncertain, key: str) -> list[dict[str, float]]:
+    """The scores with a parameter at its 2.5th and its 97.5th percentile.
+
+    Any that are correlated with it go to their expected values, and the rest keep their own.
+    """
+    keys = [*uncertain.distributions]
+    correlation = uncertain.mixing @ uncertain.mixing[keys.index(key)]
+    return [
+        {name: edge * each for name, each in zip(keys, correlation, strict=True) if each}
+        for edge in (-_EDGE, _EDGE)
+    ]
+
+
 def sensitivity_table(study: Study, samples: int, workers: int, progress: Progress) -> pd.DataFrame:
     """The effect of each parameter on deaths averted, with the same people and random draws throughout.
 
@@ -65,12 +79,9 @@ def sensitivity_table(study: Study, samples: int, workers: int, progress: Progre
                 progress(done + len(outcomes), expected)
             return np.array(outcomes)
 
-        # A parameter that moves takes those correlated with it to their expected values. The rest keep their
-        # own values, and two halves are the run's own people, so the centre is the central run.
-        one_at_a_time = [
-            {key: score for key, score in zip(keys, row, strict=True) if score}
-            for row in np.vstack([np.zeros(len(keys)), -_EDGE * correlation, _EDGE * correlation])
-        ]
+        # Two halves are the run's own people, so the centre is the central run.
+        lows, highs = zip(*(ends_of_range(uncertain, key) for key in keys), strict=True)
+        one_at_a_time = [{}, *lows, *highs]
         tornado = deaths_averted(
             one_at_a_time, 2, 0, len(one_at_a_time) + samples * (min(len(keys), MOST_FACTORS) + 2)
         )

@@ -10,7 +10,10 @@ import numpy as np
 from ...calibration.drinking.pipeline import Calibration
 from ...scenarios.files.text import read_toml
 from ...scenarios.groups import DRINKER_GROUPS, SEXES
-from ...scenarios.settings import checked_settings
+from ...scenarios.loading.extra_files import ALL_CONDITIONS, NIGHTS
+from ...scenarios.loading.overrides import Overrides
+from ...scenarios.notes import Note
+from ...scenarios.settings import USUAL, checked_settings
 from ...scenarios.shipped import DATA
 from ..engine.residents import calibration_of
 from ..engine.study import Study, read_study
@@ -18,7 +21,6 @@ from ..jobs.dispatch import Progress
 from ..outcomes.notes.input_notes import survey_notes
 from ..outcomes.results import Results
 from ..runner import Job, run_study
-from .overrides import ALL_CONDITIONS, NIGHTS, without_extras
 
 PUBLISHED = DATA / "published.toml"
 Figure = dict[str, Any]
@@ -58,8 +60,8 @@ class Row:
 
 
 def validate(
-    overrides: dict[str, Any], survey: list[Path], workers: int | None, progress: Progress
-) -> tuple[list[Row], dict[str, str], list[str]]:
+    overrides: Overrides, survey: list[Path], workers: int | None, progress: Progress
+) -> tuple[list[Row], dict[str, str], list[Note]]:
     """The rows, the explanations by name, and the notes on what the runs rest on."""
     published = read_toml(PUBLISHED)
     runs: dict[str, tuple[Study, Results]] = {}
@@ -68,7 +70,9 @@ def validate(
             checked_settings(
                 **settings,
                 assumptions="published",
-                set=without_extras(overrides, NIGHTS, ALL_CONDITIONS),
+                set=overrides.without_extras(
+                    settings.get("region", USUAL.region), NIGHTS, ALL_CONDITIONS
+                ).as_set,
                 survey=survey,
             )
         )
@@ -99,7 +103,7 @@ def validate(
     for row, (_, figure) in zip(rows, figures, strict=True):
         parts.setdefault(figure.get("part_of", ""), []).append(row)
     rows = [replace(row, parts=tuple(parts.get(row.label, ()))) for row in rows]
-    return rows, published["explanations"], survey_notes(runs["closing"][0])
+    return rows, published["explanations"], [*survey_notes(runs["closing"][0])]
 
 
 def _each(listed: Figure) -> Iterator[Figure]:

@@ -20,8 +20,9 @@ from ...calibration.rates import baseline_rates
 from ...scenarios.errors import InputError
 from ...scenarios.groups import OLDEST_AGE, QUINTILES, SEXES
 from ...scenarios.harms.conditions import Condition
+from ...scenarios.levers.closing import HarmElasticity
 from ...scenarios.loading.region_size import size_warning
-from ...scenarios.policy import HarmElasticity, Policy
+from ...scenarios.policy import Policy
 from ...scenarios.region import Region
 from ...scenarios.region_tables.reading import RegionTables
 from ...scenarios.uncertainty import Score

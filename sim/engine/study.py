@@ -18,9 +18,12 @@ from ...calibration.surveys.answers import Survey
 from ...calibration.surveys.reading import read_survey
 from ...calibration.triangulation.posterior import Posterior, read_posterior
 from ...scenarios.errors import InputError
+from ...scenarios.groups import DRINKER_GROUPS
 from ...scenarios.loading.inputs import Inputs, read_inputs, with_scenarios
-from ...scenarios.loading.scenario_files import matrix_path
+from ...scenarios.loading.scenario_files import ScenarioFile, matrix_path
 from ...scenarios.notices import notify
+from ...scenarios.parameters import value_at
+from ...scenarios.policy import Policy
 from ...scenarios.region_tables.reading import read_matrix
 from ...scenarios.settings import Settings
 from .stepping.own_rule import OwnRule
@@ -46,6 +49,23 @@ class Study:
     def is_aligned(self) -> bool:
         """Whether drinking is aligned to the region's published means."""
         return bool(self.survey.is_stand_in and self.inputs.region.alignment and not self.posterior)
+
+    def as_written(self, policy: Policy) -> ScenarioFile:
+        """The policy's own tables, before the region's defaults."""
+        return next(each for each in self.inputs.scenarios if each.tree["name"] == policy.name)
+
+    def uncertain_for(self, policy: Policy) -> list[str]:
+        """The inputs that draws would vary. A scenario's own value holds one fixed, unless it is only some rows."""
+        written = self.as_written(policy).tree
+
+        def is_left_open(key: str) -> bool:
+            own = value_at(written, f"closing_time.{key}" if key.startswith("harm_elasticity.") else key)
+            return own is None or (isinstance(own, dict) and set(own) < set(DRINKER_GROUPS[1:]))
+
+        return [*filter(is_left_open, self.inputs.uncertain.distributions)]
+
+    def drawn_for(self, policy: Policy) -> list[str]:
+        return self.uncertain_for(policy) if self.settings.draws else []
 
     @property
     def repeatable_settings(self) -> dict[str, Any]:

@@ -66,7 +66,7 @@ def _tasks_wanted(study: Study, sums: Sums, so_far: int) -> int:
         return plan.rounds * plan.tasks_per_round
     if not sums.at_end_of_round:
         return max(so_far, (sums.rounds + 1) * plan.tasks_per_round)
-    worst = float(sums.se[:, 0, -1, sums.deaths].max())
+    worst = float(sums.overall(sums.se)[:, sums.deaths].max())
     if worst <= target and not _no_event_yet(study, sums):
         return sums.tasks
     needed = int(np.ceil(sums.rounds * min(worst / target, 1e6) ** 2))
@@ -81,7 +81,7 @@ def _tasks_wanted(study: Study, sums: Sums, so_far: int) -> int:
 
 def _no_event_yet(study: Study, sums: Sums) -> bool:
     """A standard error of 0 means nothing if a policy changes drinking and no death has yet differed."""
-    se, change = sums.se[:, 0, -1], sums.change[:, 0, -1]
+    se, change = sums.overall(sums.se), sums.overall(sums.change)
     changes_drinking = abs(change[:, measure_keys(shared_setup(study)).index(("drinks", "all"))]) > 0
     blind = bool(np.any(changes_drinking & (se[:, sums.deaths] == 0)))
     return blind and study.settings.method == "sampled" and sums.rounds < _ROUNDS_WITHOUT_EVENT

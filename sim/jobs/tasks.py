@@ -27,7 +27,7 @@ def do_task(study: Study, number: int) -> Tally:
     replication, part = divmod(number, plan.parts)
     halves = 1 + (plan.with_contrasts(count + 1) > count)
     if plan.has_draws and study.settings.method != "cohort" and draw_sample.suits(setup.agents, setup.census):
-        return _do_part_of_draw(study, setup, replication, part, plan.parts, halves)
+        return do_part_of_draw(study, setup, replication, part, plan.parts, halves)
     return do_part(study, setup, replication, part, plan.parts, halves)
 
 
@@ -44,7 +44,7 @@ def do_part(study: Study, setup: Setup, replication: int, part: int, parts: int,
     return tally(setup, grouping, totals)
 
 
-def _do_part_of_draw(
+def do_part_of_draw(
     study: Study, setup: Setup, replication: int, part: int, parts: int, halves: int
 ) -> Tally:
     """A draw that has a contrast takes a second sample, only to show how far one sample is from another."""

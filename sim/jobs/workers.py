@@ -56,9 +56,16 @@ def open_workers(study: Study, workers: int, scheduler: str | None) -> AbstractC
 
 @contextmanager
 def _threads(study: Study, workers: int) -> Iterator[Workers]:
+    with open_pool(workers) as pool:
+        yield Workers(lambda number: pool.submit(do_task, study, number), lambda: workers)
+
+
+@contextmanager
+def open_pool(workers: int) -> Iterator[ThreadPoolExecutor]:
+    """Threads that give up their waiting work when the block ends."""
     pool = ThreadPoolExecutor(workers)
     try:
-        yield Workers(lambda number: pool.submit(do_task, study, number), lambda: workers)
+        yield pool
     except KeyboardInterrupt:
         # A thread may be compiling, which nothing can stop, so it is not waited for.
         pool.shutdown(wait=False, cancel_futures=True)

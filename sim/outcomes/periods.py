@@ -22,9 +22,17 @@ class Period(NamedTuple):
     def years(self) -> int:
         return self.last_year - self.start + 1
 
+    def a_year(self, total: float) -> float:
+        return total / self.years
+
+
+def whole_run(run: dict[str, Any]) -> Period:
+    last_year = run["first_year"] + run["settings"]["years"] - 1
+    return Period(run["first_year"], last_year, last_year)
+
 
 def periods_of(run: dict[str, Any]) -> dict[str, Period]:
-    last_year = run["first_year"] + run["settings"]["years"] - 1
+    last_year = whole_run(run).last_year
     return {
         policy["name"]: Period(policy["start"], min(policy.get("end", last_year), last_year), last_year)
         for policy in run["policies"]

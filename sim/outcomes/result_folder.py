@@ -22,6 +22,7 @@ from ...scenarios.schema import check_format_version
 RECORD = "run.json"
 PEOPLE = "people.parquet"
 REPORT = "report.html"
+PDF, WORKBOOK = "brief.pdf", "results.xlsx"
 CHARTS = "charts"
 _TEXT_SUFFIXES = (".csv", ".html", ".svg")
 _OWN_TITLE = re.compile(rb": Lastround( report)?</title>")

@@ -1,5 +1,6 @@
 """What a run rests on: the contents of run.json."""
 
+from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...scenarios.policy import Policy
 from ...scenarios.schema import FORMAT_VERSION
 from ..engine.set_up import Setup
 from ..engine.study import Study, as_json
+from .notes.plain_names import policies_in_words
 from .notes.run_notes import fixed_gradients, run_notes
 from .task_sums import Sums
 
@@ -58,6 +60,7 @@ def parameter_rows(inputs: Inputs, with_stand_in: bool) -> list[dict[str, Any]]:
 
 def run_record(study: Study, setup: Setup, sums: Sums) -> dict[str, Any]:
     settings, region = study.settings, setup.region
+    notes = run_notes(study, setup, sums)
     return {
         "format_version": FORMAT_VERSION,
         "version": version("lastround"),
@@ -77,7 +80,9 @@ def run_record(study: Study, setup: Setup, sums: Sums) -> dict[str, Any]:
             "effective_sample_size": round(setup.effective_sample_size),
             "weighting": region.weighting.model_dump(),
         },
-        "notes": run_notes(study, setup, sums),
+        "notes": [*map(str, notes)],
+        "note_records": as_json([*map(asdict, notes)]),
+        "in_words": policies_in_words(study, setup),
         "policies": [resolved_policy(policy) for policy in study.inputs.policies],
         "conditions": {name: condition.label for name, condition in setup.conditions.items()},
         "condition_groups": region.groups,

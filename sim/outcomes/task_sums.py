@@ -50,6 +50,11 @@ class Sums:
         """Everybody's deaths up to each year [scenario, year]."""
         return np.cumsum(values[:, 0, :-1, self.deaths], axis=1)
 
+    @staticmethod
+    def overall(values: Floats) -> Floats:
+        """Of everybody, over the whole run [scenario, measure]."""
+        return values[:, 0, -1]
+
     @property
     def at_end_of_round(self) -> bool:
         return self.tasks % self.plan.tasks_per_round == 0

@@ -1,335 +1,269 @@
 """What the brief says. Every sentence and cell is made from the results, as plain text."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
 from typing import Any
 
-import pandas as pd
-
-from ...scenarios.loading.inputs import is_policy_key
-from ...scenarios.loading.scenario_files import SHIPPED
-from ...scenarios.parameters import value_at
-from ...scenarios.policy import EFFECT_KEYS
-from ...sim.checks.burden import Burden
-from ...sim.checks.other_ways import most_influential
-from ...sim.checks.overrides import UNLICENSED
-from ...sim.engine.study import Study
-from ...sim.outcomes.notes.policy_notes import TOO_FEW_DEATHS
-from ...sim.outcomes.notes.run_notes import FEW_DRAWS
-from ...sim.outcomes.periods import FROM_START, parameter, periods_of
+from ...scenarios.notes import Level, Note, notes_of
+from ...sim.checks.other_ways import CENTRAL
+from ...sim.outcomes.figures import Figure, PolicyFigures, best_and_worst, figures_of
+from ...sim.outcomes.notes.plain_names import input_in_words
+from ...sim.outcomes.periods import FROM_START
 from ...sim.outcomes.results import Results
 from ...sim.outcomes.tables.equity import OF_INCOME
 from .. import words
-from .plain_names import NEGATIVE, assumption_in_words, policy_in_words, title_of
+from ..findings import ENDS_OF_WEALTH, equity_value, who_gets_the_money
+from ..words import percent, rand, rough
 
-MOST_POLICIES = 12
-WAYS = {
-    "central": "Each input at its central value",
-    "gbd_curves": "The Global Burden of Disease study's risks",
-    "fewer_conditions": "Only the earlier studies' conditions",
-    "without_nights": "Injuries as in those studies; no shebeens or illicit drink",
-    "until_cleared": "Risk of injury lasts until sober",
-}
-_LONGEST_NAME = 40
-_MOST_CHANGES = 5
-_RESPONSES = (
-    "price.elasticity",
-    "homebrew.switching",
-    *(f"{lever}.{key}" for lever, key in EFFECT_KEYS.items()),
-)
-"""Keys of a scenario that are assumptions about people, and not part of the policy."""
-_WARNINGS = {
-    "extrapolation": "goes beyond the evidence, so its figures are an extrapolation",
-    "far beyond the evidence": "goes beyond the evidence, so its figures are an extrapolation",
-    "illustrative; none": "rests on illustrative figures, none of them South African",
-    "UK estimates": "uses British responses to price, so it cannot be compared with the others",
-    "Treat it with doubt": "averts more deaths than the model puts down to drinking, so treat it with doubt",
-    TOO_FEW_DEATHS: "was simulated on too few people, so its deaths and their range are mostly chance",
-    "intervals are too narrow": "has an assumption that was held fixed, so its range is too narrow",
-}
-"""Words in a run's note on a policy, and what the brief makes of that note."""
+_MOST_POLICIES, _MOST_INPUTS, _LONGEST_TITLE = 12, 3, 40
+_MARK = "\u2020"
 
 
-@dataclass(frozen=True)
 class Brief:
-    study: Study
-    results: Results
-    burden: Burden
-    other_ways: pd.DataFrame
+    def __init__(self, results: Results) -> None:
+        self.results, self.run = results, results.run
+        self.checks: dict[str, Any] = results.run["brief"]
+        """The figures of the further runs: see `with_briefing`."""
+        self.policies = figures_of(results)
+        self.headlines = best_and_worst(self.policies)
+        others = [each for each in self.policies if each not in self.headlines]
+        kept = [*self.headlines, *others][:_MOST_POLICIES]
+        self.shown = [each for each in self.policies if each in kept]
+        short = [words.shortened(each.title, _LONGEST_TITLE) for each in self.policies]
+        self.titles = {
+            each.name: f"{title} ({place})" if short.count(title) > 1 else title
+            for place, (each, title) in enumerate(zip(self.policies, short, strict=True), 1)
+        }
+        """Short enough for a table, and no two alike."""
+        self.warnings = [note for note in notes_of(self.run) if note.level is Level.WARNING]
 
-    @property
-    def policies(self) -> list[dict[str, Any]]:
-        """The comparison's rows, with deaths averted a year as `value`, `low` and `high`."""
-        periods = periods_of(self.results.run)
-        columns = {"value": "deaths_averted", "low": "deaths_averted_low", "high": "deaths_averted_high"}
-        return [
-            {str(key): value for key, value in row.items()}
-            | {name: row[column] / periods[row["scenario"]].years for name, column in columns.items()}
-            | {"years": periods[row["scenario"]].years, "title": title}
-            for row, title in zip(self.results.comparison.to_dict("records"), self._titles, strict=True)
-        ]
+    def quoted(self, policy: PolicyFigures) -> str:
+        return f"\u201c{self.titles[policy.name]}\u201d"
 
-    @property
-    def _titles(self) -> list[str]:
-        """A user's own names are kept. Titles that are alike are numbered."""
-        inputs = self.study.inputs
-        titles = [
-            words.shortened(
-                title_of(policy) if scenario.source.startswith(str(SHIPPED)) else policy.name, _LONGEST_NAME
-            )
-            for policy, scenario in zip(inputs.policies, inputs.scenarios, strict=True)
-        ]
-        return [f"{title} ({at})" if titles.count(title) > 1 else title for at, title in enumerate(titles, 1)]
+    def label(self, policy: PolicyFigures) -> str:
+        """Marked if a warning is about this policy."""
+        is_warned = any(policy.name in note.scenarios for note in self.warnings)
+        return f"{self.titles[policy.name]} {_MARK}" if is_warned else self.titles[policy.name]
+
+    def ways(self, policy: PolicyFigures) -> dict[str, float]:
+        """Deaths averted a year, under each way of modelling."""
+        return {label: policy.period.a_year(way[policy.name]) for label, way in self.checks["ways"].items()}
+
+    def inputs(self) -> dict[str, Figure]:
+        """The first headline's central deaths averted a year, and their range as each input moves alone."""
+        found: dict[str, Figure] = {}
+        for each in self.checks["inputs"]:
+            policy = self.headlines[0]
+            central, a_year = self.ways(policy)[CENTRAL], policy.period.a_year
+            moved = Figure(central, central - a_year(each["fall"]), central + a_year(each["rise"]))
+            found.setdefault(words.capital(input_in_words(each["key"], self.run["conditions"])), moved)
+        return found
 
 
 def content(brief: Brief) -> dict[str, Any]:
-    run, rows = brief.results.run, brief.policies[:MOST_POLICIES]
-    last_year = run["first_year"] + run["settings"]["years"] - 1
+    run = brief.run
+    years = words.years_of(run)
+    headline_names = {each.name for each in brief.headlines}
+    first_page = [
+        note for note in brief.warnings if not (note.scenarios and headline_names.isdisjoint(note.scenarios))
+    ]
+    later = [note for note in brief.warnings if note not in first_page]
     return {
         "title": f"Alcohol policy: {run['region']}",
-        "about": f"{run['first_year']} to {last_year}, against today's rules. Money is in {run['price_year']} rand.",
-        "finding": finding(rows),
-        "today": _today(brief.burden),
-        "policies": [[row["title"], described(brief, at)] for at, row in enumerate(rows)],
-        "effects": effects(brief, rows),
-        "effects_note": (
-            f"Each figure is the average over {run['draws_done']:,} sets of plausible assumptions, and the "
-            "range holds 95 in 100 of them. Deaths are a yearly average from the policy's start to the last year, "
-            "even if it ends sooner. Some of those "
-            "spared die later of something else. "
-            "Drinking and money are for its first year."
-        ),
-        "equity": _equity(brief, rows),
+        "about": f"{years}, against today's rules. Money is in {run['price_year']} rand.",
+        "finding": finding(brief),
+        "warnings": _said(brief, first_page),
+        "today": _today(brief),
+        "policies": [[each.title, each.what] for each in brief.shown],
+        "effects": _effects(brief),
+        "effects_note": _effects_note(brief),
+        "equity": _equity(brief),
         "equity_note": _equity_note(brief),
-        "ways": _ways(brief, rows),
-        "assumptions": _assumptions(brief),
-        "no_assumptions": "Too few sets of assumptions were tried to tell."
-        if run["draws_done"] < FEW_DRAWS
-        else "No single assumption stands out in this run.",
-        "limits": _limits(brief, rows),
+        "ways": _ways(brief),
+        "inputs_note": _inputs_note(brief),
+        "inputs": [[name, _from_to(moved)] for name, moved in _named_inputs(brief)],
+        "later_warnings": _said(brief, later),
+        "limits": _limits(brief),
         "footer": f"Lastround {run['version']}. More results, and every input's source, are in results.xlsx.",
     }
 
 
-def finding(rows: list[dict[str, Any]]) -> str:
-    """Policies are ranked on all their years, since they may not start together."""
-    best, worst = (pick(rows, key=lambda row: row["value"] * row["years"]) for pick in (max, min))
+def finding(brief: Brief) -> str:
+    several = len(brief.policies) > 1
+    if not brief.headlines:
+        return f"{'No policy here has a' if several else 'This policy has no'} measurable effect on deaths."
     sentences = []
-    if best["value"] >= 0.5:
-        most = "Of these policies, {} averts the most deaths: about" if len(rows) > 1 else "{} averts about"
-        unit = "a year" if len(rows) > 1 else "deaths a year"
-        unit += " once it starts" * (len({row["years"] for row in rows}) > 1)
-        sentences.append(f"{most.format(_quoted(best))} {words.rough(best['value'])} {unit}, {_range(best)}.")
-    if worst["value"] <= -0.5:
-        harm = {"low": -worst["high"], "high": -worst["low"]}
+    for policy in brief.headlines:
+        deaths, name = policy.deaths_a_year, brief.quoted(policy)
+        when = (
+            "a year"
+            if policy.period.start == brief.run["first_year"]
+            else f"a year from {policy.period.start}"
+        )
+        if deaths.value < 0:
+            deaths = -deaths
+            does = f"{name} adds about {rough(deaths.value)} deaths {when}"
+        elif several:
+            over = "" if len({each.period.years for each in brief.policies}) == 1 else " in all"
+            does = (
+                f"Of these policies, {name} averts the most deaths{over}: about {rough(deaths.value)} {when}"
+            )
+        else:
+            does = f"{name} averts about {rough(deaths.value)} deaths {when}"
+        sentences.append(f"{does}, and plausibly from {_from_to(deaths)}.")
+        if policy is brief.headlines[0]:
+            sentences.append(f"In its first year, drinkers {who_gets_the_money(policy)}.")
+    return " ".join(sentences)
+
+
+def _from_to(figure: Figure) -> str:
+    return f"{rough(figure.low)} to {rough(figure.high)}"
+
+
+def _today(brief: Brief) -> str:
+    run, today = brief.run, brief.checks["today"]
+    deaths, dalys = Figure(*today["deaths"]), Figure(*today["dalys"])
+    conditions = sum(brief.policies[0].has("deaths", name) for name in run["conditions"])
+    sentences = [
+        f"From the {words.plural(conditions, 'condition')} counted, alcohol causes about {rough(deaths.value)} "
+        f"deaths in {run['first_year']} ({_from_to(deaths)}), which is "
+        f"{deaths.value / today['deaths_at_all_ages']:.0%} of all deaths. "
+        f"It costs about {rough(dalys.value)} years of healthy life."
+    ]
+    if (groups := today["deaths_by_group"]) and deaths.value > 0:
+        largest = max(groups, key=groups.__getitem__)
         sentences.append(
-            f"{_quoted(worst)} adds about {words.rough(-worst['value'])} deaths a year, {_range(harm)}."
+            f"The largest part of those deaths, {groups[largest] / deaths.value:.0%}, is from "
+            f"{words.group_label(largest).lower()}."
         )
-    return (
-        " ".join(sentences)
-        or f"{'No policy here has a' if len(rows) > 1 else 'This policy has no'} measurable effect on deaths."
-    )
-
-
-def effects(brief: Brief, rows: list[dict[str, Any]]) -> list[list[str]]:
-    has_others = words.VIA_OTHERS in rows[0]
-
-    def via_others(row: dict[str, Any]) -> str:
-        share = row[words.VIA_OTHERS] / row["deaths_averted"] if abs(row["value"]) >= 0.5 else -1
-        return f"{abs(share):.0%}" if 0 <= share <= 1 else "n/a"
-
-    return [
-        [
-            "Policy",
-            "Deaths averted a year",
-            "Range",
-            *["Share via other people's drinking"] * has_others,
-            "Drinking",
-            "VAT and excise",
-            "Spending on alcohol",
-        ],
-        *(
-            [
-                row["title"],
-                words.rough(row["value"]),
-                f"{words.rough(row['low'])} to {words.rough(row['high'])}",
-                *([via_others(row)] if has_others else []),
-                words.percent(round(row["drinks_percent"], 2), signed=True),
-                *(words.change_in_rand(brief.results, row[name]) for name in ("tax_change", "spend_change")),
-            ]
-            for row in rows
-        ),
-    ]
-
-
-def _quoted(row: dict[str, Any]) -> str:
-    return f"\u201c{row['title']}\u201d"
-
-
-def _range(row: dict[str, Any]) -> str:
-    return f"and plausibly from {words.rough(row['low'])} to {words.rough(row['high'])}"
-
-
-def described(brief: Brief, position: int) -> str:
-    inputs = brief.study.inputs
-    policy = inputs.policies[position]
-    shebeens = ""
-    if policy.closing_time and (share := policy.closing_time.unlicensed_non_compliance) is not None:
-        is_fixed = (
-            value_at(inputs.scenarios[position].tree, UNLICENSED) is not None
-            or UNLICENSED not in inputs.uncertain.distributions
+    if (by_gbd := today.get("deaths_by_gbd")) is not None:
+        outside = "" if deaths.low <= by_gbd <= deaths.high else ", which is outside that range"
+        sentences.append(
+            f"The Global Burden of Disease study's risks would give {rough(by_gbd)} deaths{outside}."
         )
-        share = max(share, policy.closing_time.non_compliance)
-        shebeens = (
-            f" {share:.0%} of shebeens ignore it."
-            if is_fixed
-            else " An unknown share of shebeens ignores it."
-        )
-    return policy_in_words(policy, inputs.region, shebeens)
+    return " ".join(sentences)
 
 
-def _today(burden: Burden) -> str:
-    run, deaths = burden.results.run, burden.caused("deaths")
-    low, high = burden.results.comparison[["deaths_averted_low", "deaths_averted_high"]].iloc[0]
-    conditions = len(burden.results.results.query(words.CONDITION_ROWS))
-    text = (
-        f"From the {conditions} conditions counted, alcohol causes about {words.rough(deaths)} deaths in "
-        f"{run['first_year']} ({words.rough(low)} to {words.rough(high)}), which is "
-        f"{deaths / burden.deaths_at_all_ages:.0%} of all deaths. It costs about "
-        f"{words.rough(burden.caused('dalys'))} years of healthy life."
-    )
-    if (groups := run["condition_groups"]) and deaths > 0:
-        largest = max(groups, key=lambda group: burden.caused("deaths", group))
-        share = burden.caused("deaths", largest) / deaths
-        text += (
-            f" The largest part of those deaths, {share:.0%}, is from {words.group_label(largest).lower()}."
-        )
-    return text
+def _effects(brief: Brief) -> list[list[str]]:
+    def cells(policy: PolicyFigures) -> dict[str, str]:
+        deaths, money = policy.deaths_a_year, policy.money
+        found = {
+            "Policy": brief.label(policy),
+            "Deaths averted a year": rough(deaths.value),
+            "Range": _from_to(deaths),
+        }
+        if policy.has("deaths_via_others_drinking"):
+            share = policy.share_via_others
+            found["Share via others' drinking"] = "n/a" if share is None else f"{share:.0%}"
+        return found | {
+            "Drinking": percent(policy.compared["drinks_percent"], signed=True),
+            "Spending on alcohol": rand(money.spending, signed=True),
+            "Sellers' revenue": rand(money.sellers, signed=True),
+            "VAT and excise": rand(money.tax, signed=True),
+        }
+
+    rows = [*map(cells, brief.shown)]
+    return [[*rows[0]], *([*row.values()] for row in rows)]
 
 
-def _equity(brief: Brief, rows: list[dict[str, Any]]) -> list[list[str]]:
-    value = brief.results.equity.set_index(["scenario", "measure", "statistic", "group"])["value"].to_dict()
-    columns = {
-        "deaths averted per 100,000 a year": (
-            "deaths_averted",
-            f"per_100000{FROM_START}",
-            lambda each: words.number(round(each, 2), 2),
-        ),
-        "extra spending per adult a year": (
-            "extra_spend",
-            "per_adult",
-            lambda each: words.rand(round(each, 0), signed=True),
-        ),
-    }
-    if brief.study.inputs.region.income:
-        columns["that as a share of income"] = (
-            "extra_spend",
-            OF_INCOME,
-            lambda each: words.percent(round(each, 2), signed=True),
-        )
-    ends = {"Q1": "Poorest", "Q5": "Richest"}
-    return [
-        ["Policy", *(f"{end}: {name}" for name in columns for end in ends.values())],
-        *(
-            [
-                row["title"],
-                *(
-                    show(value[row["scenario"], measure, statistic, end])
-                    for measure, statistic, show in columns.values()
-                    for end in ends
-                ),
-            ]
-            for row in rows
-        ),
-    ]
-
-
-def _equity_note(brief: Brief) -> str:
+def _effects_note(brief: Brief) -> str:
     note = (
-        "These are the people here who are in the nation's poorest and richest fifths. Who gains rests on national "
-        "surveys of illness by wealth, which are weak."
+        f"Each figure is the average over {brief.run['draws_done']:,} sets of plausible assumptions, and the range "
+        "holds 95 in 100 of them. Deaths are a yearly average from the policy's start to the last year, even if it "
+        "ends sooner. Some of those spared die later of something else. Drinking and money are for its first year."
     )
-    if brief.study.inputs.region.income:
-        note += " The share of the poorest's income is an upper bound, as their incomes are understated."
+    if any(note.scenarios for note in brief.warnings):
+        note += f" {_MARK} Read this policy's warning, above or on page 2, before quoting it."
+    if len(brief.policies) > len(brief.shown):
+        note += f" Only {len(brief.shown)} of the {len(brief.policies)} policies are shown. The workbook has them all."
     return note
 
 
-def _ways(brief: Brief, rows: list[dict[str, Any]]) -> list[list[str]]:
-    table = brief.other_ways
-    return [
-        ["Deaths averted a year", "Average, as above", *(WAYS[way] for way in table.columns)],
-        *(
-            [
-                row["title"],
-                words.rough(row["value"]),
-                *(words.rough(table[way][row["scenario"]] / row["years"]) for way in table.columns),
-            ]
-            for row in rows
+def _equity(brief: Brief) -> dict[str, Any]:
+    def deaths(policy: PolicyFigures, group: str) -> str:
+        rate = policy.equity("deaths_averted", f"per_100000{FROM_START}", group)
+        if rate is None or math.isnan(rate.value):
+            return "n/a"
+        return f"{words.rate(rate.value)} ({words.rate(rate.low)} to {words.rate(rate.high)})"
+
+    columns = {
+        "Deaths averted per 100,000 adults a year": deaths,
+        "Change in a year's spending, per adult": lambda policy, group: rand(
+            equity_value(policy, "extra_spend", "per_adult", group), signed=True
         ),
+    }
+    if brief.policies[0].equity("extra_spend", OF_INCOME, "Q1"):
+        columns["That as a share of income"] = lambda policy, group: percent(
+            equity_value(policy, "extra_spend", OF_INCOME, group), signed=True
+        )
+    return {
+        "headings": [*columns],
+        "ends": [*ENDS_OF_WEALTH.values()],
+        "rows": [
+            [brief.label(each), *(cell(each, group) for cell in columns.values() for group in ENDS_OF_WEALTH)]
+            for each in brief.shown
+        ],
+    }
+
+
+def _equity_note(brief: Brief) -> str:
+    first = min(brief.policies, key=lambda each: each.period.start)
+    poorest, richest = (
+        first.baseline("adults", group=end) / first.baseline("adults") for end in ENDS_OF_WEALTH
+    )
+    sentences = [
+        f"The nation's poorest fifth are {poorest:.0%} of adults here, and its richest fifth are {richest:.0%}.",
+        "Who gains rests on national surveys of illness by wealth, which are weak.",
     ]
 
-
-def _assumptions(brief: Brief) -> list[list[str]]:
-    run, rows = brief.results.run, {row["scenario"]: row for row in brief.policies}
-    found = []
-    for each in most_influential(brief.results, 3):
-        row = rows[each.scenario]
-        low, high = (words.rough(deaths / row["years"]) for deaths in (each.if_low, each.if_high))
-        low, high = (high, low) if each.key in NEGATIVE else (low, high)
-        found.append(
-            [
-                assumption_in_words(each.key, run["conditions"], parameter(run, each.key, "unit") or ""),
-                f"{_quoted(row)} averts {low} deaths a year if this is low, and {high} if it is high.",
-            ]
-        )
-    return found
-
-
-def _limits(brief: Brief, rows: list[dict[str, Any]]) -> list[str]:
-    run, inputs = brief.results.run, brief.study.inputs
-    limits = []
-    if run["survey"]["stand_in"]:
-        limits.append(
-            "Drinking comes from a synthetic stand-in for the national survey, fitted to its published tables."
-        )
-    if held := run["held"]:
-        limits.append(f"These are held at {held['year']}: {held['what']}.")
-    if any(policy.closing_time for policy in inputs.policies):
-        limits.append(
-            "The response to closing times is borrowed from abroad. "
-            "When sales ended early in 2020 and 2021, injury deaths did not fall."
-        )
-    for warning in dict.fromkeys(_WARNINGS.values()):
-        notes = [
-            note
-            for note in run["notes"]
-            if any(mark in note and own == warning for mark, own in _WARNINGS.items())
+    def swaps(policy: PolicyFigures) -> bool:
+        mean = [
+            equity_value(policy, "deaths_averted", f"per_100000{FROM_START}", end) for end in ENDS_OF_WEALTH
         ]
-        named = [
-            _quoted(row)
-            for row in rows
-            if any(f", {row['scenario']}{end}" in f", {note}" for note in notes for end in (",", ":"))
-        ]
-        if named:
-            limits.append(f"{'Each of ' * (len(named) > 1)}{', '.join(named)} {warning}.")
-    changed = [key for key in inputs.overrides if not is_policy_key(key)]
-    changed += [
-        key for key in _RESPONSES for each in inputs.scenarios if value_at(each.tree, key) is not None
-    ]
-    if changed:
-        names = dict.fromkeys(assumption_in_words(key, run["conditions"], "") for key in changed)
-        listed = "; ".join([name[0].lower() + name[1:] for name in names][:_MOST_CHANGES])
-        more = ", and more" * (len(names) > _MOST_CHANGES)
-        limits.append(f"These assumptions were set by hand, and the figures rest on that: {listed}{more}.")
-    if any("do not rely" in note.lower() for note in run["notes"]):
-        limits.append(
-            "This run has a warning that its results should not be relied on. See the workbook's notes."
+        central = [brief.checks["central_rates"][policy.name].get(end, math.nan) for end in ENDS_OF_WEALTH]
+        return abs(policy.deaths_a_year.value) >= 0.5 and (mean[0] - mean[1]) * (central[0] - central[1]) < 0
+
+    if swapped := [brief.quoted(each) for each in brief.shown if swaps(each)]:
+        sentences.append(
+            f"With each input at its central value, the two swap places on deaths under {words.listed(swapped)}."
         )
-    if run["draws_done"] < FEW_DRAWS:
-        limits.append(
-            "So few sets of assumptions were tried that the ranges are rough, and likely too narrow."
+    if first.equity("extra_spend", OF_INCOME, "Q1"):
+        sentences.append(
+            "The share of the poorest's income is an upper bound, as their incomes are understated."
         )
-    if len(inputs.policies) > len(rows):
-        limits.append(
-            f"Only the first {len(rows)} of {len(inputs.policies)} policies are shown. The workbook has them all."
-        )
-    return [*limits, "The enjoyment of drinking, jobs and the cost of enforcement are not counted."]
+    return " ".join(sentences)
+
+
+def _ways(brief: Brief) -> dict[str, Any]:
+    ways = [brief.ways(each) for each in brief.shown]
+    return {
+        "policies": [*map(brief.label, brief.shown)],
+        "rows": [
+            {"label": label, "bars": [{"value": own[label], "text": rough(own[label])} for own in ways]}
+            for label in ways[0]
+        ],
+    }
+
+
+def _named_inputs(brief: Brief) -> list[tuple[str, Figure]]:
+    moving = [(name, each) for name, each in brief.inputs().items() if rough(each.low) != rough(each.high)]
+    return moving[:_MOST_INPUTS]
+
+
+def _inputs_note(brief: Brief) -> str:
+    if not _named_inputs(brief):
+        return "No single assumption stands out in this run."
+    policy = brief.headlines[0]
+    return (
+        f"With each input at its central value, {brief.quoted(policy)} averts {rough(brief.ways(policy)[CENTRAL])} "
+        "deaths a year. Moving one alone across its plausible range gives:"
+    )
+
+
+def _said(brief: Brief, notes: Iterable[Note]) -> list[str]:
+    return words.plain_notes(notes, {each.name: brief.quoted(each) for each in brief.policies})
+
+
+def _limits(brief: Brief) -> list[str]:
+    limits = _said(brief, (note for note in notes_of(brief.run) if note.level is Level.LIMIT))
+    return [*limits, "The enjoyment of drinking, sellers' jobs and the cost of enforcement are not counted."]

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,13 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from ...scenarios.notes import notes_of
+from ...sim.outcomes.figures import ROW_KEYS, PolicyFigures
 from ...sim.outcomes.periods import FROM_START
 from .. import words
-from .content import WAYS, Brief, described
+from .content import Brief
 
-_ROW_KEYS = ["scenario", "measure", "condition", "by", "group"]
+_FINDINGS, _SUMMARY, _IN_WORDS = "Findings", "Summary", "Policy in words"
 _YEARS = ("year", "first_year", "last_year", "first_policy_year", "last_policy_year", "price_year")
 _WIDEST_COLUMN, _LONGEST_TEXT = 60, 32_000
 _FORMATS = {100: "#,##0", 0.1: "0.00", 0.001: "0.0000"}
@@ -39,6 +42,9 @@ def write_workbook(brief: Brief, path: Path) -> None:
         are_years = [column in _YEARS for column in table.columns]
         for row in table.itertuples(index=False):
             sheet.append([_cell(sheet, *each) for each in zip(row, are_years, strict=True)])
+    # Programs find a policy in the first sheet by its scenario's name. People open on the same figures in words.
+    book[_SUMMARY].sheet_state = "hidden"
+    book.active = book.sheetnames.index(_FINDINGS)
     book.save(path)
 
 
@@ -47,23 +53,27 @@ def _sheets(brief: Brief) -> dict[str, pd.DataFrame]:
     units = results.units.rename(columns={"figure": "measure"})[
         ["scenario", "measure", "unit", "first_year", "last_year"]
     ]
-    intervals = results.uncertainty[[*_ROW_KEYS, "low", "high"]]
+    intervals = results.uncertainty[[*ROW_KEYS, "low", "high"]]
     overall = results.yearly.query("by == 'all' and condition == 'all'").drop(
         columns=["condition", "by", "group"]
     )
     inputs = pd.DataFrame(run["parameters"])[["key", "value", "unit", "status", "source", "draw"]]
-    return {
-        "Summary": _summary(brief),
-        "Notes": pd.DataFrame({"note": [words.describe_run(run), words.describe_money(run), *run["notes"]]}),
+    titles = {each.name: each.title for each in brief.policies}
+    findings = pd.DataFrame([_findings(brief, each) for each in brief.policies])
+    notes = [("method", words.describe_run(run)), ("method", words.describe_money(run))]
+    notes += [(str(note.level), str(note)) for note in notes_of(run)]
+    sheets = {
+        _SUMMARY: findings.assign(Policy=[*titles], **{_IN_WORDS: findings["Policy"]}),
+        _FINDINGS: findings,
+        "Checks": pd.DataFrame(_checks(brief), columns=["Figure", "Of", "Value", "Low", "High"]),
+        "Notes": pd.DataFrame(notes, columns=["level", "note"])[["note", "level"]],
         "Comparison": results.comparison,
         "Results": results.results.query("by == 'all' or condition == 'all'").merge(intervals).merge(units),
         "By year": overall.merge(units[["scenario", "measure", "unit"]]),
         "By wealth": results.equity.assign(
             unit=[_equity_unit(run, *each) for each in results.equity[["measure", "statistic"]].to_numpy()]
         ),
-        "Other ways": brief.other_ways.rename(columns=WAYS)
-        .rename_axis("Deaths averted in the whole run")
-        .reset_index(),
+        "Other ways": pd.DataFrame(brief.checks["ways"]).reset_index(names="Deaths averted in the whole run"),
         "Units": results.units,
         "Inputs": inputs.assign(
             value=[
@@ -71,23 +81,56 @@ def _sheets(brief: Brief) -> dict[str, pd.DataFrame]:
             ]
         ),
     }
-
-
-def _summary(brief: Brief) -> pd.DataFrame:
-    rand = f"first year, {brief.results.run['price_year']} rand"
-    columns = {
-        "scenario": "Policy",
-        "value": "Deaths averted a year",
-        "low": "Range: low",
-        "high": "Range: high",
-        "deaths_averted": "Deaths averted in all",
-        "years": "Years counted",
-        "drinks_percent": "Drinks, first year, %",
-        "tax_change": f"VAT and excise, {rand}",
-        "spend_change": f"Spending, {rand}",
+    return {
+        name: table.assign(**{_IN_WORDS: table[table.columns[0]].map(titles)})
+        if name == "Other ways" or "scenario" in table
+        else table
+        for name, table in sheets.items()
     }
-    table = pd.DataFrame(brief.policies)[[*columns]].rename(columns=columns)
-    return table.assign(**{"What it is": [described(brief, position) for position in range(len(table))]})
+
+
+def _findings(brief: Brief, policy: PolicyFigures) -> dict[str, Any]:
+    rand, deaths = f"first year, {brief.run['price_year']} rand", policy.deaths_a_year
+    warnings = [note.plain for note in brief.warnings if policy.name in (note.scenarios or [policy.name])]
+    return {
+        "Policy": policy.title,
+        "Deaths averted a year": deaths.value,
+        "Range: low": deaths.low,
+        "Range: high": deaths.high,
+        "Deaths averted in all": policy.averted().value,
+        "Years counted": policy.period.years,
+        "Drinks, first year, %": policy.compared["drinks_percent"],
+        f"VAT and excise, {rand}": policy.money.tax,
+        f"Spending, {rand}": policy.money.spending,
+        "What it is": policy.what,
+        f"Sellers' revenue, {rand}": policy.money.sellers,
+        "Warnings": " ".join(dict.fromkeys(warnings)),
+    }
+
+
+def _checks(brief: Brief) -> Iterator[tuple[Any, ...]]:
+    """The brief's figures that come from further runs, and so are in no other sheet."""
+    today, year, no_range = brief.checks["today"], brief.run["first_year"], (math.nan, math.nan)
+    caused = f"Deaths that alcohol causes in {year}"
+    yield caused, "All conditions", *today["deaths"]
+    for group, deaths in today["deaths_by_group"].items():
+        yield caused, words.group_label(group), deaths, *no_range
+    if "deaths_by_gbd" in today:
+        yield caused, "With the Global Burden of Disease study's risks", today["deaths_by_gbd"], *no_range
+    yield f"DALYs that alcohol causes in {year}", "All conditions", *today["dalys"]
+    yield f"Deaths in {year}", "All causes and ages", today["deaths_at_all_ages"], *no_range
+    for policy in brief.policies:
+        for label, deaths in brief.ways(policy).items():
+            yield f"Deaths averted a year: {policy.title}", label, deaths, *no_range
+        for group, rate in brief.checks["central_rates"][policy.name].items():
+            yield (
+                f"Deaths averted per 100,000 a year, at central values: {policy.title}",
+                group,
+                rate,
+                *no_range,
+            )
+    for name, moved in brief.inputs().items():
+        yield f"Deaths averted a year, as one input moves: {brief.headlines[0].title}", name, *moved
 
 
 def _equity_unit(run: dict[str, Any], measure: str, statistic: str) -> str:

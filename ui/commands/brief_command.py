@@ -9,12 +9,9 @@ from . import options
 from .run_commands import run_and_report, study_of
 
 if TYPE_CHECKING:
-    from ...sim.engine.study import Study
     from ...sim.outcomes.results import Results
 
-PDF, WORKBOOK = "brief.pdf", "results.xlsx"
 DEFAULT_SCENARIOS = ["midnight", "1am", "mup-15", "treasury-duties"]
-_DRAWS_OF_THE_BURDEN = 64
 
 
 def brief(
@@ -54,31 +51,15 @@ def brief(
     inputs = {"set": options.overrides(assignments), "survey": survey, "posterior": posterior}
     how = {"region": region, "assumptions": assumptions, "method": method, "seed": seed, "by": by}
     study = study_of(scenarios=scenarios or DEFAULT_SCENARIOS, **size, **inputs, **how)
-    job = {"workers": workers, "scheduler": scheduler, "resume": resume}
-    run_and_report(
-        study, out, charts, PDF, WORKBOOK, then=lambda results: _write(study, results, out, workers), **job
-    )
-    say(f"The brief is {out / PDF}, and the workbook is {out / WORKBOOK}")
 
-
-def _write(study: "Study", results: "Results", out: Path, workers: int | None) -> None:
-    from ...scenarios.loading.inputs import is_policy_key
-    from ...sim.checks.burden import SWITCH, burden
-    from ...sim.checks.other_ways import other_ways
-    from ...sim.outcomes.result_folder import add_to_run
-    from ..brief.content import Brief
-    from ..brief.pdf import write_pdf
-    from ..brief.workbook import write_workbook
+    from ...sim.checks.briefing import with_briefing
+    from ...sim.outcomes.result_folder import PDF, WORKBOOK
     from .terminal import progress_bar
 
-    settings = study.settings
-    today = settings.model_dump(include={"region", "assumptions", "seed", "survey", "posterior"})
-    today["set"] = {
-        key: value for key, value in settings.set.items() if not is_policy_key(key) and key != SWITCH
-    }
-    with progress_bar("Writing the brief") as progress:
-        costs = burden(today | {"draws": min(settings.draws, _DRAWS_OF_THE_BURDEN)}, workers, progress)
-        made = Brief(study, results, costs, other_ways(study, workers))
-        add_to_run(
-            out, lambda scratch: (write_workbook(made, scratch / WORKBOOK), write_pdf(made, scratch / PDF))
-        )
+    def add_checks(results: "Results") -> "Results":
+        with progress_bar("Checking the answer") as progress:
+            return with_briefing(study, results, workers, progress)
+
+    job = {"workers": workers, "scheduler": scheduler, "resume": resume}
+    run_and_report(study, out, charts, PDF, WORKBOOK, add_tables=add_checks, **job)
+    say(f"The brief is {out / PDF}, and the workbook is {out / WORKBOOK}")

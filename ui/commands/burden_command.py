@@ -7,17 +7,17 @@ from . import options
 if TYPE_CHECKING:
     from ...sim.checks.burden import Burden
 
-_ABOUT_POLICIES = (
-    "Not costed",
-    "The poor's spending",
-    "All money",
-    "Set for this run",
-    "Whatever is set",
-    "Only simulation",
-    "Offences",
-    "The unemployment",
-)
-"""How the notes begin that a run has and a burden does not need."""
+_ABOUT_POLICIES = {
+    "not_costed",
+    "income",
+    "price_year",
+    "set",
+    "set_not_drawn",
+    "no_draws",
+    "crime",
+    "unemployment",
+}
+"""The codes of the notes that a run has and a burden does not need."""
 
 
 def burden(
@@ -31,13 +31,14 @@ def burden(
 ) -> None:
     """Show the deaths and DALYs that alcohol causes in a year, by cause, sex and wealth."""
     from ...scenarios.groups import QUINTILES
+    from ...scenarios.notes import method, notes_of
     from ...sim.checks import burden as attribution
     from . import terminal
 
     given = {"region": region, "draws": draws, "survey": survey, "posterior": posterior}
     with terminal.progress_bar("Simulating") as progress:
         found = attribution.burden(given | {"set": options.overrides(assignments)}, workers, progress)
-    run = found.results.run
+    run = found.figures.results.run
     terminal.say(_headline(found), "")
     for measure, title in {"deaths": "Deaths", "dalys": "DALYs"}.items():
         header = [f"{title} in {run['first_year']}", "All", "Share", "Men", "Women", *QUINTILES]
@@ -55,15 +56,16 @@ def burden(
         terminal.say(
             "Only the region's own conditions are counted. Add --set extras=all-conditions for the rest."
         )
-    notes = [note for note in run["notes"] if not note.startswith(_ABOUT_POLICIES)]
-    terminal.show_notes([*(f"Set for this run: {each}." for each in assignments or []), *notes])
+    notes = [note for note in notes_of(run) if note.code not in _ABOUT_POLICIES]
+    terminal.show_notes(
+        [*(method("set", f"Set for this run: {each}.") for each in assignments or []), *notes]
+    )
 
 
 def _headline(found: "Burden") -> str:
     from ..words import count, percent
 
-    run, deaths = found.results.run, found.caused("deaths")
-    low, high = found.results.comparison[["deaths_averted_low", "deaths_averted_high"]].iloc[0]
+    run, (deaths, low, high) = found.figures.results.run, found.figures.averted()
     interval = f" (95% interval {count(low)} to {count(high)})" if run["draws_done"] else ""
     return (
         f"{run['region']}: in {run['first_year']} alcohol causes {count(deaths)} deaths{interval}, which is "
@@ -75,25 +77,28 @@ def _rows(found: "Burden", measure: str) -> list[list[str]]:
     from ...scenarios.groups import QUINTILES, SEXES
     from ..words import count, group_label, number
 
-    results, groups = found.results, ("all", *SEXES, *QUINTILES)
-    overall = results.results.query("by == 'all'").set_index(["measure", "condition"])["baseline"].to_dict()
-    labels = results.run["conditions"]
+    figures, groups = found.figures, ("all", *SEXES, *QUINTILES)
+    labels = figures.results.run["conditions"]
 
     def row(label: str, condition: str, of: str = measure) -> list[str]:
         whole, *parts = (found.caused(measure, condition, group) for group in groups)
-        share = f"{round(100 * whole / overall[of, condition])}%" if overall[of, condition] else "n/a"
-        return [label, count(whole), share, *map(count, parts)]
+        overall = figures.baseline(of, condition)
+        return [
+            label,
+            count(whole),
+            f"{round(100 * whole / overall)}%" if overall else "n/a",
+            *map(count, parts),
+        ]
+
+    def per_100000(group: str) -> str:
+        adults = figures.baseline("adults", group=group)
+        return number(1e5 * found.caused(measure, group=group) / adults) if adults else "n/a"
 
     rows = []
-    for group, names in (results.run["condition_groups"] or {"": labels}).items():
+    for group, names in (figures.results.run["condition_groups"] or {"": labels}).items():
         if group:
             rows.append(row(group_label(group), group, f"{measure}_by_group"))
-        rows += [
-            row(f"{'- ' * bool(group)}{labels[name]}", name) for name in names if (measure, name) in overall
-        ]
-    adults = results.results.query("measure == 'adults'").set_index("group")["baseline"].to_dict()
-    whole, *parts = (
-        number(1e5 * found.caused(measure, group=group) / adults[group]) if adults[group] else "n/a"
-        for group in groups
-    )
+        indent = "- " if group else ""
+        rows += [row(indent + labels[name], name) for name in names if figures.has(measure, name)]
+    whole, *parts = map(per_100000, groups)
     return [*rows, row("All of these", "all"), ["Per 100,000 adults", whole, "", *parts]]

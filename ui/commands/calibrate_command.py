@@ -69,7 +69,7 @@ def calibrate(
     terminal.show_notes(warnings)
     with staged(out) as scratch:
         diagnostics.write_diagnostics(
-            scratch / _PAGE, study.survey, calibration, study.inputs.region, [*notes, *warnings]
+            scratch / _PAGE, study.survey, calibration, study.inputs.region, [*map(str, (*notes, *warnings))]
         )
     terminal.say(
         f"Coverage of sales before uplift: {words.percent(100 * calibration.coverage)}. Open {out / _PAGE}"

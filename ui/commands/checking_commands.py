@@ -20,18 +20,18 @@ def validate(
 
     The model is also set against what really happened. A miss there is shown, but does not fail the command.
     """
+    from ...scenarios.loading.overrides import Overrides
     from ...sim.checks import validation
     from ...sim.checks.burden import beside_estimates
     from ...sim.checks.happened import against_what_happened
     from ..reports.validation_text import validation_parts
     from .terminal import progress_bar, show_notes
 
+    overrides = Overrides.of(options.overrides(assignments))
     with progress_bar("Running the published cases") as progress:
-        rows, explanations, notes = validation.validate(
-            options.overrides(assignments), survey or [], workers, progress
-        )
-        happened = against_what_happened(options.overrides(assignments), survey or [], workers)
-        variants, estimates = beside_estimates(options.overrides(assignments), survey or [], workers)
+        rows, explanations, notes = validation.validate(overrides, survey or [], workers, progress)
+        happened = against_what_happened(overrides, survey or [], workers)
+        variants, estimates = beside_estimates(overrides, survey or [], workers)
     for part in validation_parts(rows, explanations, happened, variants, estimates):
         _show(part, markdown)
     if not markdown:
@@ -79,6 +79,7 @@ def bridge(
     markdown: options.Markdown = False,
 ) -> None:
     """Walk from the published cohort answer to the individual one and on to the 2027 edition, a step at a time."""
+    from ...scenarios.notes import notes_of
     from ...sim.checks import bridge as walk
     from ..words import count, percent, plural
     from .terminal import progress_bar, say, show_notes, show_table
@@ -130,4 +131,4 @@ def bridge(
         if biggest["moved"]:
             say(f"The step that moves deaths most: {biggest['step']} ({biggest['moved']:+,.0f}).")
         say("The last step's notes:")
-        show_notes(run["notes"])
+        show_notes(notes_of(run))

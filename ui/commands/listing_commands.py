@@ -12,7 +12,7 @@ from . import options
 def scenarios() -> None:
     """List the shipped scenarios."""
     from ...scenarios.files.text import read_toml
-    from ...scenarios.loading.scenario_files import SHIPPED, shipped_scenarios
+    from ...scenarios.loading.scenario_files import POLICIES, shipped_scenarios
     from .terminal import show_table
 
     rows = [
@@ -23,7 +23,7 @@ def scenarios() -> None:
             else f"A set: {', '.join(sorted(each.stem for each in path.glob('*.toml')))}",
         ]
         for name, path in shipped_scenarios().items()
-        if path.parent == SHIPPED
+        if path.parent == POLICIES
     ]
     show_table(["Name", "What it does"], rows, text_columns=2)
 

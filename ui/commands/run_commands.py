@@ -1,6 +1,5 @@
 """`lastround run`, `sensitivity` and `report`: the commands that write a result folder."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -164,7 +163,6 @@ def run_and_report(
     out: Path,
     charts: str | None,
     *more_files: str,
-    then: "Callable[[Results], None] | None" = None,
     **job: Any,
 ) -> "Results":
     from contextlib import ExitStack
@@ -190,8 +188,10 @@ def run_and_report(
             bar.close()
             _show_summary(results)
             add_to_run(out, lambda scratch: write_report(results, scratch, kind))
-            if then:
-                then(results)
+            if "brief" in results.run:
+                from ..brief.files import write_brief
+
+                add_to_run(out, lambda scratch: write_brief(results, scratch))
 
         try:
             results = run_study(
@@ -207,11 +207,14 @@ def run_and_report(
 
 
 def _show_summary(results: "Results") -> None:
+    from ...scenarios.notes import notes_of
+    from ...sim.outcomes.figures import figures_of
     from .. import words
+    from ..findings import summary_lines
     from . import terminal
 
     names = results.comparison["scenario"].tolist()
-    rows = words.summary_rows(results)
+    rows = summary_lines(figures_of(results))
     terminal.say(words.describe_run(results.run))
     for at in range(0, len(names), _SCENARIOS_ACROSS):
         part = slice(at, at + _SCENARIOS_ACROSS)
@@ -220,4 +223,4 @@ def _show_summary(results: "Results") -> None:
             [[f"  {label}" if cells else label, *cells[part]] for label, cells in rows],
         )
     terminal.say(words.describe_money(results.run))
-    terminal.show_notes(results.run["notes"])
+    terminal.show_notes(notes_of(results.run))

@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ...scenarios.errors import printable
+from ...scenarios.notes import Level, Note
 
 _WIDTH_OF_A_FILE = 120
 _SECONDS_BETWEEN_LINES = 3
@@ -51,8 +52,8 @@ def show_table(
     _console().print(table, width=most_width)
 
 
-def show_notes(notes: Iterable[str]) -> None:
-    say(*(f"Note: {note}" for note in notes))
+def show_notes(notes: Iterable[Note]) -> None:
+    say(*(f"{'Warning' if note.level is Level.WARNING else 'Note'}: {note}" for note in notes))
 
 
 @contextmanager

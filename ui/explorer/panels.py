@@ -108,7 +108,7 @@ def _year_of_life(lives: TwoLives, row: Any, most_drinks: float) -> dict[str, An
     ill = [each.label for name, each in lives.conditions.items() if row.get(f"{name}_cases")]
     about = [
         f"{row['drinks'] / WEEKS_PER_YEAR:.1f} drinks a week",
-        f"{words.rand(round(row['spend']))} spent",
+        f"{words.rand(row['spend'])} spent",
         *ill,
     ]
     if cause := lives.cause_of_death(row):
@@ -122,8 +122,8 @@ def _year_of_life(lives: TwoLives, row: Any, most_drinks: float) -> dict[str, An
 
 def limits(outlook: Outlook) -> str:
     study, setup = outlook.study, outlook.setup
-    notes = policy_notes(study, setup, setup.arms[1], study.inputs.scenarios[0].tree)
-    return _macros().limits(STAND_IN_NOTE, setup.region, [words.capital(note) for note in notes])
+    notes = policy_notes(study, setup, setup.arms[1])
+    return _macros().limits(STAND_IN_NOTE, setup.region, [words.capital(note.text) for note in notes])
 
 
 def _moves(what: str, change: float) -> str:

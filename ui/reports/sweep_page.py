@@ -6,7 +6,9 @@ from typing import Any
 
 import altair as alt
 
-from ...sim.sweeps import A_YEAR, FRONTIER, POOREST_SPEND, Sweep
+from ...scenarios.notes import Note, limit, method
+from ...sim.outcomes.tables.comparison import A_YEAR
+from ...sim.sweeps import FRONTIER, POOREST_SPEND, Sweep
 from .. import words
 from .drawing import BLUE, GREY, VERMILION, WIDTH, Chart, basis, titled
 from .pages import write_page
@@ -73,13 +75,17 @@ def answer(found: Sweep) -> list[str]:
     return [*sentences, f"Of these rows, {settings} {does} ({reached})."]
 
 
-def notes(found: Sweep, assignments: list[str]) -> list[str]:
+def notes(found: Sweep, assignments: list[str]) -> list[Note]:
     own = (
         f"Deaths are added up {'from each start' if 'start' in found.keys else words.common_span(found.run)}. The rest "
         f"are of the first policy year, in {found.run['price_year']} rand. Every row has the same people and the "
         "central value of every other input. The true uncertainty is far wider, and 'lastround brief' measures it."
     )
-    return [own, *(f"Set for this run: {each}." for each in assignments), *found.notes]
+    return [
+        limit("sweep", own),
+        *(method("set", f"Set for this run: {each}.") for each in assignments),
+        *found.note_records,
+    ]
 
 
 def sweep_charts(found: Sweep) -> dict[str, Chart]:

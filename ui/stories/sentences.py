@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...scenarios.region import WEEKS_PER_YEAR
+from ...sim.outcomes.notes.plain_names import in_sentence
 from ...sim.outcomes.stories.search import Story
 from ...sim.outcomes.stories.two_lives import TwoLives
-from ..words import in_sentence, number, one_in, plural, rand
+from ..words import number, one_in, plural, rand
 
 _FIFTHS = {"Q1": "poorest", "Q2": "second poorest", "Q3": "middle", "Q4": "second richest", "Q5": "richest"}
 _KINDS = {
@@ -259,6 +260,6 @@ def _spending(lives: TwoLives) -> str:
     else:
         difference = "the same"
     return (
-        f"{period} {he} spends {rand(round(without))} on drink without the policy, and {difference} with it "
+        f"{period} {he} spends {rand(without)} on drink without the policy, and {difference} with it "
         f"({lives.price_year} rand)."
     )

@@ -6,58 +6,68 @@ import numpy as np
 
 from ....agents.compiled.arrays import Floats
 from ....agents.prices import Market
-from ....scenarios.parameters import Tree, value_at
+from ....scenarios.levers.closing import UNLICENSED
+from ....scenarios.notes import Note, limit, method
 from ....scenarios.policy import Policy
 from ...engine.set_up import Setup
 from ...engine.study import Study
 
 
-def night_notes(study: Study, setup: Setup) -> Iterator[str]:
+def night_notes(study: Study, setup: Setup) -> Iterator[Note]:
     if setup.region.nights is None:
         return
     labels = ", ".join(setup.conditions[name].label for name in setup.region.follow_occasions)
     basis = "assumed" if study.survey.is_stand_in else "from the survey's diary, where it has one"
-    yield (
+    yield method(
+        "occasions",
         f"These follow the dose on each occasion, by odds ratios from 18 countries: {labels or 'no condition'}. "
         f"The size of occasions is {basis}. Harm from other people's drinking is a mean field, with no named "
-        "attacker, and leaves out harm to the unborn."
+        "attacker, and leaves out harm to the unborn.",
     )
     illicit = setup.region.nights.illicit
     if illicit.share and (gap := _price_gap(setup.market, setup.recorded_drinks)) < illicit.price_gap - 0.01:
-        yield f"Even the cheapest drinks are only {gap:.0%} below the rest, so nights.illicit.price_gap is cut to that."
+        yield method(
+            "price_gap",
+            f"Even the cheapest drinks are only {gap:.0%} below the rest, so nights.illicit.price_gap is cut to that.",
+        )
     if any(each.domain == "crime" for each in setup.conditions.values()):
-        yield "Offences follow the offender's peak and not their occasions, so they need not move as injuries do."
+        yield method(
+            "crime",
+            "Offences follow the offender's peak and not their occasions, so they need not move as injuries do.",
+        )
 
 
-def night_policy_notes(study: Study, setup: Setup, policy: Policy, written: Tree) -> Iterator[str]:
-    """`written` is the scenario's own tables, before the region's defaults."""
+def night_policy_notes(study: Study, setup: Setup, policy: Policy) -> Iterator[Note]:
     if (nights := setup.region.nights) is None:
         return
 
     def share(key: str, central: float) -> str:
-        drawn = study.inputs.uncertain.distributions.get(key)
-        if not (study.settings.draws and drawn and value_at(written, key) is None):
+        if key not in study.drawn_for(policy):
             return f"{central:.0%}"
+        drawn = study.inputs.uncertain.distributions[key]
         has_ends = drawn.distribution in ("uniform", "triangular")
         return f"from {drawn.low:.0%} to {drawn.high:.0%}" if has_ends else f"around {central:.0%}"
 
     if closing := policy.closing_time:
-        key = "closing_time.unlicensed_non_compliance"
-        ignoring = share(key, max(closing.unlicensed_non_compliance or 0, closing.non_compliance))
         if any(nights.unlicensed_share):
-            yield (
-                f"{ignoring} of unlicensed venues are assumed to ignore the closing time ({key}). "
-                "Who drinks in them is assumed too."
+            yield method(
+                "shebeens",
+                f"{share(UNLICENSED, closing.shebeens_ignoring)} of unlicensed venues are assumed to ignore the "
+                f"closing time ({UNLICENSED}). Who drinks in them is assumed too.",
             )
-        yield (
+        yield limit(
+            "early_closing",
             "when sales ended at 20:00 to 22:00 in 2020 and 2021, injury deaths did not fall, so the effect of hours "
-            "on injuries may be overstated here. See 'lastround validate'."
+            "on injuries may be overstated here. See 'lastround validate'.",
+            "The response to closing times is borrowed from abroad. When sales ended early in 2020 and 2021, injury "
+            "deaths did not fall.",
         )
     if policy.changes_prices and (illicit := nights.illicit).share:
-        yield (
+        yield limit(
+            "illicit",
             f"{share('nights.illicit.share', illicit.share)} of drinks sold are illicit and keep their price, and "
             f"{share('nights.illicit.switching', illicit.switching)} of the legal drinks given up are assumed to "
-            "turn illicit."
+            "turn illicit.",
         )
 
 

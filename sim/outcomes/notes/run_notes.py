@@ -1,9 +1,12 @@
 """The notes that go wherever a run's numbers do: what they rest on, and what looks amiss."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
 
 from ....calibration.death_rates import share_moved
 from ....scenarios.loading.upgrades import is_share_of_cases
+from ....scenarios.notes import Note, limit, method, warning
 from ....scenarios.parameters import overlaps, value_at
 from ....scenarios.region import UNGROUPED
 from ...engine.set_up import Setup
@@ -12,60 +15,84 @@ from ..measures import OFFENDERS, UNEMPLOYMENT
 from ..task_sums import Sums
 from .input_notes import input_notes, survey_notes
 from .night_notes import night_notes, night_policy_notes
+from .plain_names import inputs_in_words
 from .policy_notes import outcome_notes, policy_notes
 
-FEW_DRAWS = 100
-FEW_DRAWS_NOTE = f"With fewer than {FEW_DRAWS} draws, the intervals are rough and tend to be too narrow."
-SET_FOR_THIS_RUN = "Set for this run: "
+_FEW_DRAWS = 100
 _FEW_AGENTS = 400
 _MANY_MOVED = 0.05
 
 
-def run_notes(study: Study, setup: Setup, sums: Sums) -> list[str]:
-    by_note: dict[str, list[str]] = {}
-    outcomes = (each[:, 0, -1] for each in (sums.baseline, sums.change, sums.noise_sd("noise")))
-    each_arm = zip(setup.arms[1:], study.inputs.policies, study.inputs.scenarios, *outcomes, strict=True)
-    for arm, policy, scenario, *outcome in each_arm:
+def run_notes(study: Study, setup: Setup, sums: Sums) -> list[Note]:
+    names_by_note: dict[Note, dict[str, None]] = {}
+    outcomes = map(sums.overall, (sums.baseline, sums.change, sums.noise_sd("noise")))
+    for arm, policy, *outcome in zip(setup.arms[1:], study.inputs.policies, *outcomes, strict=True):
         for note in (
-            *policy_notes(study, setup, arm, scenario.tree),
-            *night_policy_notes(study, setup, policy, scenario.tree),
+            *policy_notes(study, setup, arm),
+            *night_policy_notes(study, setup, policy),
             *outcome_notes(study, setup, *outcome),
         ):
-            by_note.setdefault(note, []).append(scenario.tree["name"])
+            names_by_note.setdefault(note, {})[policy.name] = None
     return [
         *survey_notes(study),
         *_rule_notes(study, setup),
-        *_override_notes(study),
+        *_override_notes(study, setup),
         *_condition_notes(study, setup),
         *night_notes(study, setup),
         *input_notes(study, setup),
         *_comparison_notes(study),
-        *(f"{', '.join(names)}: {note}" for note, names in by_note.items()),
+        *(replace(note, scenarios=tuple(names)) for note, names in names_by_note.items()),
         *_method_notes(study, setup, sums),
     ]
 
 
-def _rule_notes(study: Study, setup: Setup) -> Iterator[str]:
+def _rule_notes(study: Study, setup: Setup) -> Iterator[Note]:
     if study.rule is None:
         return
-    yield (
+    yield limit(
+        "own_rule",
         f"While each policy is in force, people drink as a user's own rule says: {study.rule.name}. Every change is "
-        "that of the policy and the rule together, and no interval allows for the rule being wrong."
+        "that of the policy and the rule together, and no interval allows for the rule being wrong.",
     )
     if any(arm.levers.as_if_never for arm in setup.arms):
-        yield AS_IF_NEVER_NOTE
+        yield warning("own_rule", AS_IF_NEVER_NOTE)
     if not setup.model.sampled:
-        yield "The expected method gives people only their chances of illness, so the rule could not react to any."
+        yield limit(
+            "own_rule",
+            "The expected method gives people only their chances of illness, so the rule could not react to any.",
+        )
     if setup.model.nights:
-        yield "The rule's effect on harm to other people comes from a pilot sample, whose noise is not measured."
+        yield limit(
+            "own_rule",
+            "The rule's effect on harm to other people comes from a pilot sample, whose noise is not measured.",
+        )
 
 
-def _override_notes(study: Study) -> Iterator[str]:
-    if overrides := as_json(study.settings.set):
-        yield f"{SET_FOR_THIS_RUN}{'; '.join(f'{key} = {value}' for key, value in overrides.items())}."
-        if study.settings.draws and overrides.keys() - {"extras"}:
-            yield "Whatever is set is held fixed in the draws, so the intervals leave out its uncertainty."
-    yield from (f"--set {key} {why}." for key in study.inputs.overrides if (why := _why_idle(key, study)))
+def _override_notes(study: Study, setup: Setup) -> Iterator[Note]:
+    overrides = study.inputs.overrides
+    if given := as_json(study.settings.set):
+        text = f"Set for this run: {'; '.join(f'{key} = {value}' for key, value in given.items())}."
+        # A policy's own description has what was set of the policy.
+        changed = inputs_in_words(
+            [*overrides.of_region.values, *(f"extras.{name}" for name in overrides.extras)], setup.conditions
+        )
+        yield (
+            warning("set", text, f"These were set by hand, and the figures rest on that: {changed}.")
+            if changed
+            else method("set", text)
+        )
+        if study.settings.draws and overrides.values:
+            yield method(
+                "set_not_drawn",
+                "Whatever is set is held fixed in the draws, so the intervals leave out its uncertainty.",
+            )
+    for key in overrides.values:
+        if why := _why_idle(key, study):
+            yield warning(
+                "set_in_vain",
+                f"--set {key} {why}.",
+                f"Setting this did not do what its name suggests: {inputs_in_words([key], setup.conditions)}.",
+            )
 
 
 def _why_idle(key: str, study: Study) -> str | None:
@@ -108,68 +135,97 @@ def _why_idle(key: str, study: Study) -> str | None:
     return None
 
 
-def _comparison_notes(study: Study) -> Iterator[str]:
-    """Price policies can be set side by side only if people respond to them all in the same way."""
-    by_response: dict[object, list[str]] = {}
-    for policy in study.inputs.policies:
-        if policy.changes_prices:
-            response = (
-                policy.matrix or policy.price.elasticity,
-                policy.response(study.inputs.region.assumptions.price),
-            )
-            by_response.setdefault(response, []).append(policy.name)
-    if len(by_response) > 1:
-        yield (
-            "These columns cannot be compared as policies, because people respond to price differently in them: "
-            f"{' against '.join(', '.join(names) for names in by_response.values())}."
+def _comparison_notes(study: Study) -> Iterator[Note]:
+    """Policies can be set side by side only if people are taken to respond to them all in the same way."""
+    published_prices = study.inputs.region.assumptions.price
+    assumed = {policy.name: policy.assumptions(published_prices) for policy in study.inputs.policies}
+    keys: dict[str, None] = {}
+    names = set()
+    for (first, own), (second, other) in combinations(assumed.items(), 2):
+        if differing := [key for key in own if key in other and own[key] != other[key]]:
+            keys |= dict.fromkeys(differing)
+            names |= {first, second}
+    if names:
+        note = warning(
+            "not_comparable",
+            f"these cannot be compared as policies, because they differ in {', '.join(keys)}.",
+            "These cannot be compared as policies, because people are assumed to respond differently in them.",
         )
+        yield replace(note, scenarios=tuple(name for name in assumed if name in names))
 
 
-def _condition_notes(study: Study, setup: Setup) -> Iterator[str]:
-    conditions = setup.conditions
+def _condition_notes(study: Study, setup: Setup) -> Iterator[Note]:
+    conditions, region = setup.conditions, setup.region
     illustrative = [each.label for each in conditions.values() if each.illustrative]
-    illustrative += ["QALYs"] if setup.region.qalys and setup.region.qalys.illustrative else []
+    illustrative += ["QALYs"] if region.qalys and region.qalys.illustrative else []
     if illustrative:
-        yield f"Illustrative, with no South African evidence behind them: {', '.join(illustrative)}."
-    if uncounted := sum(each.cases is None for each in conditions.values()):
-        yield (
-            f"Not costed: {uncounted} of the conditions have deaths and disability, but no count of cases. Hospital "
-            "costs, cases and case-years leave them out."
+        yield limit(
+            "illustrative",
+            f"Illustrative, with no South African evidence behind them: {', '.join(illustrative)}.",
         )
-    moved = share_moved(setup.region, setup.tables, setup.adults)
+    if uncounted := sum(each.cases is None for each in conditions.values()):
+        yield method(
+            "not_costed",
+            f"Not costed: {uncounted} of the conditions have deaths and disability, but no count of cases. Hospital "
+            "costs, cases and case-years leave them out.",
+        )
+    moved = share_moved(region, setup.tables, setup.adults)
     if most_moved := [
         f"{conditions[name].label} {share:.0%}" for name, share in moved.items() if share > _MANY_MOVED
     ]:
-        yield (
+        yield limit(
+            "deaths_moved",
             "The life table has no room for some deaths at the ages where the rates put them, so they were moved to "
-            f"other ages, which changes their years of life lost: {', '.join(most_moved)}."
+            f"other ages, which changes their years of life lost: {', '.join(most_moved)}.",
+            "Some deaths had to be moved to other ages, which changes the years of life lost.",
         )
-    if ungrouped := setup.region.groups.get(UNGROUPED):
-        yield f"These are in no group. Check that no other condition has their deaths: {', '.join(ungrouped)}."
-    if setup.region.gbd and setup.region.gbd.weight:
-        yield (
-            f"Risks are {setup.region.gbd.weight:.0%} of the way to the Global Burden of Disease study's curves, which "
-            "have nothing for HIV, binges or former drinkers. Injuries that follow occasions do not use them."
+    if ungrouped := region.groups.get(UNGROUPED):
+        yield warning(
+            "ungrouped",
+            f"These are in no group. Check that no other condition has their deaths: {', '.join(ungrouped)}.",
+            f"These deaths may be counted twice: {', '.join(conditions[name].label for name in ungrouped)}.",
+        )
+    if region.gbd and region.gbd.weight:
+        yield method(
+            "gbd",
+            f"Risks are {region.gbd.weight:.0%} of the way to the Global Burden of Disease study's curves, which "
+            "have nothing for HIV, binges or former drinkers. Injuries that follow occasions do not use them.",
         )
     domains = {each.domain for each in conditions.values()}
-    yield from (
-        note
-        for domain, note in {"crime": OFFENDERS, "unemployment": UNEMPLOYMENT}.items()
-        if domain in domains
-    )
-    for condition in conditions.values():
-        if condition.kind == "lasting" and condition.has_lag and not condition.follows_lag:
-            yield f"{condition.label} has an incidence, so the time spent ill is its delay and its lag is not used."
+    for domain, text in {"crime": OFFENDERS, "unemployment": UNEMPLOYMENT}.items():
+        if domain in domains:
+            yield limit(domain, text)
+    for each in conditions.values():
+        if each.kind == "lasting" and each.has_lag and not each.follows_lag:
+            yield method(
+                "lag_unused",
+                f"{each.label} has an incidence, so the time spent ill is its delay and its lag is not used.",
+            )
+    yield from _gradient_notes(study, setup)
+
+
+def _gradient_notes(study: Study, setup: Setup) -> Iterator[Note]:
+    conditions, region = setup.conditions, setup.region
+    if flattened := [conditions[name].label for name in region.lack_their_lender]:
+        plain = (
+            "These fall evenly on poor and rich, because the condition whose spread they borrow is missing: "
+            f"{', '.join(flattened)}."
+        )
+        yield warning("gradient_lost", f"{plain} Restore their gradient_of, or give each a gradient.", plain)
     shares = [each.label for each in conditions.values() if is_share_of_cases(list(each.gradient))]
-    if shares and not setup.region.assumptions.wealth_gradients:
-        yield (
+    if shares and not region.assumptions.wealth_gradients:
+        yield warning(
+            "old_gradients",
             f"The wealth gradients of {', '.join(shares)} are shares of cases, not rates, and understate the "
-            "poorest's gain by about half. Take the rates from a new 'lastround copy-region'."
+            "poorest's gain by about half. Take the rates from a new 'lastround copy-region'.",
+            "The region's figures for illness by wealth are outdated, and understate the poorest's gain by about half.",
         )
     if study.settings.draws and (fixed := fixed_gradients(study, setup)):
-        yield (
+        yield limit(
+            "gradients_fixed",
             f"The wealth gradients of {', '.join(fixed)} are not drawn, so the intervals and the probability that "
-            "a policy is pro-poor take them as given."
+            "a policy is pro-poor take them as given.",
+            "The ranges take as given how some illness is spread between poor and rich.",
         )
 
 
@@ -183,33 +239,44 @@ def fixed_gradients(study: Study, setup: Setup) -> list[str]:
     ]
 
 
-def _method_notes(study: Study, setup: Setup, sums: Sums) -> Iterator[str]:
+def _method_notes(study: Study, setup: Setup, sums: Sums) -> Iterator[Note]:
     is_cohort = study.settings.method == "cohort"
     if is_cohort:
-        yield "The cohort method fixes drinking over life and redraws conditions yearly. It has no simulation noise."
+        yield limit(
+            "cohort",
+            "The cohort method fixes drinking over life and redraws conditions yearly. It has no simulation noise.",
+        )
     elif setup.agents < _FEW_AGENTS:
-        yield "So few agents cannot stand for the population, and their intervals are unreliable."
+        yield warning(
+            "few_agents",
+            "So few agents cannot stand for the population, and their intervals are unreliable.",
+            "Too few people were simulated to stand for the population.",
+        )
     if not sums.draws:
-        noise_only = (
+        said = (
             "" if is_cohort else "Only simulation noise was measured, and the true uncertainty is far wider. "
         )
-        yield f"{noise_only}Add --draws for the uncertainty in the parameters."
-    else:
-        yield from _draw_notes(study, len(sums.draws))
-
-
-def _draw_notes(study: Study, draws: int) -> Iterator[str]:
+        yield limit(
+            "no_draws",
+            f"{said}Add --draws for the uncertainty in the parameters.",
+            "Every input is at its central value, and the true uncertainty is far wider than anything shown.",
+        )
+        return
     inputs = study.inputs
-    one_sided = [
+    if one_sided := [
         key
         for key, each in inputs.uncertain.distributions.items()
         if each.distribution in ("uniform", "triangular")
         and value_at(inputs.values, key) in (each.low, each.high)
-    ]
-    if one_sided:
-        yield (
+    ]:
+        yield method(
+            "one_sided",
             "Figures are means over the draws, and can differ widely from those at central values. These inputs are "
-            f"drawn to one side of their usual value: {', '.join(one_sided)}."
+            f"drawn to one side of their usual value: {', '.join(one_sided)}.",
         )
-    if draws < FEW_DRAWS:
-        yield FEW_DRAWS_NOTE
+    if len(sums.draws) < _FEW_DRAWS:
+        yield warning(
+            "few_draws",
+            f"With fewer than {_FEW_DRAWS} draws, the intervals are rough and tend to be too narrow.",
+            "So few sets of assumptions were tried that the ranges are rough, and likely too narrow.",
+        )

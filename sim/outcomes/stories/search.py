@@ -13,7 +13,7 @@ from ....agents.census import in_chunks
 from ....agents.compiled.arrays import Ints
 from ....scenarios.errors import InputError, nearest
 from ....scenarios.files.typed_values import normal_name, quoted
-from ....scenarios.loading.inputs import is_policy_key
+from ....scenarios.loading.overrides import Overrides, is_policy_key
 from ....scenarios.parameters import leaves
 from ....scenarios.settings import checked_settings
 from ...engine.grouping import NAMES, group_codes
@@ -67,9 +67,7 @@ def study_of_run(folder: Path, scenario: str) -> Study:
     if scenario not in written:
         raise InputError(f"{folder}: it has no scenario {quoted(scenario)}. {nearest(scenario, written)}")
     # The scenarios as written already have the overrides of their levers in them.
-    overrides = {
-        key: value for key, value in record["settings"].get("set", {}).items() if not is_policy_key(key)
-    }
+    overrides = Overrides.of(record["settings"].get("set")).of_region.as_set
     study = read_study(
         checked_settings(**record["settings"] | {"scenarios": written[scenario], "set": overrides})
     )
@@ -121,7 +119,8 @@ def find_story(study: Study, person: int | None, where: Mapping[str, str], worke
             own_kind = found if own_kind is None else own_kind
             picks += pick
     if person is None and picks:
-        rarer = int(counts[0] >= counts[1])
+        longer, sooner = KINDS.index("lives_longer"), KINDS.index("dies_sooner")
+        rarer = sooner if counts[longer] >= counts[sooner] else longer
         own_kind, _, person = min(pick for pick in picks if pick[0] != rarer)
     if person is None or own_kind is None:
         raise InputError("--where: no such person matches it. Widen the filter, or raise --agents.")

@@ -8,8 +8,9 @@ import pandas as pd
 
 from ....agents.compiled.arrays import ratio
 from ..measures import BY_NAME
-from ..periods import FROM_START, discount_factors, parameter, periods_of, price_year_of
+from ..periods import FROM_START, Period, discount_factors, parameter, periods_of, price_year_of
 
+A_YEAR = "deaths_averted_a_year"
 _SIGNS = {"averted": -1, "saved": -1, "gained": 1}
 _MEASURES_IN_PLACE = (
     *("case_years", "years_of_life_lost", "dalys", "offences", "absence_days", "unemployed_years"),
@@ -85,6 +86,7 @@ def comparison_table(
             last_year=[period.last_year for period in periods],
             price_year=price_year_of(run),
             **{column: values.to_numpy() + 0.0 for column, values in others.items()},
+            **{A_YEAR: [*map(Period.a_year, periods, 0.0 - change["deaths"])]},
         )
     )
 

@@ -18,7 +18,6 @@ from ...engine.set_up import Setup
 from ...engine.stepping.batches import YearByYear
 from ...engine.study import Study
 from ..measures import yearly_rand
-from ..notes.input_notes import held_notes
 
 _ROWS_AT_ONCE = 300_000
 
@@ -36,8 +35,8 @@ def write_people(study: Study, setup: Setup, path: Path) -> None:
     )
     first = next(tables)
     about = {b"survey": study.survey.label.encode()}
-    for note in held_notes(setup.region):
-        about[b"held"] = note.encode()
+    if setup.region.held:
+        about[b"held"] = str(setup.region.held).encode()
     with pq.ParquetWriter(
         path, first.schema.with_metadata({**first.schema.metadata, **about}), compression="zstd"
     ) as writer:

@@ -21,6 +21,7 @@ _DERIVED = {
     **dict.fromkeys(("tax_change", "extra_spend", "change_in_spend"), BY_NAME["spend"]),
     "change_in_drinks": BY_NAME["drinks"],
     **dict.fromkeys(("deaths_averted_low", "deaths_averted_high"), _like("deaths", years=Years.FROM_START)),
+    "deaths_averted_a_year": _like("deaths", unit="deaths a year", years=Years.FROM_START),
     "years_of_life_saved": _like("years_of_life_lost", years=Years.FROM_START),
     "crime_cost_saved_whole_run": _like("crime_cost", years=Years.FROM_START, discounted_at="costs"),
     **{f"deaths_averted_per_100000_{each}": _RATE for each in ("q1", "q5")},

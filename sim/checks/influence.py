@@ -1,0 +1,70 @@
+"""The inputs that move one policy's answer most, found by moving each alone on the same people.
+
+The draws cannot tell. They have more inputs than they can keep apart, so an idle one may follow one that matters.
+"""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...scenarios.policy import LEVERS, Policy
+from ..engine import draw_sample
+from ..engine.set_up import set_up
+from ..engine.study import Study
+from ..jobs.tasks import do_part, do_part_of_draw
+from ..outcomes.figures import PolicyFigures
+from ..outcomes.measures import DEATHS_KEY, measure_keys
+from .sensitivity import ends_of_range
+
+_AGENTS = 10_000
+_LARGE_PART = 0.1
+"""The inputs of a condition are tried only if it has this share of the change in deaths."""
+_CLEAR_MOVE = 0.05
+"""An input moves the answer if the ends of its range are this share of the answer apart."""
+
+
+class Influence(NamedTuple):
+    """How far the deaths averted fall below and rise above the central figure, across an input's 95% range."""
+
+    key: str
+    fall: float
+    rise: float
+
+
+def influences(study: Study, figures: PolicyFigures, pool: Executor) -> list[Influence]:
+    """Those that move the answer, the widest first."""
+    policy = next(each for each in study.inputs.policies if each.name == figures.name)
+    alone = replace(
+        study,
+        settings=study.settings.model_copy(update={"agents": _AGENTS, "draws": 0, "by": ()}),
+        inputs=replace(study.inputs, scenarios=(study.as_written(policy),), policies=(policy,)),
+    )
+    if study.settings.method == "sampled":
+        alone = replace(alone, settings=alone.settings.model_copy(update={"method": "expected"}))
+
+    def deaths_averted(scores: dict[str, float]) -> float:
+        setup = set_up(alone, scores=scores)
+        is_quick = alone.settings.method != "cohort" and draw_sample.suits(setup.agents, setup.census)
+        tally = (do_part_of_draw if is_quick else do_part)(alone, setup, 0, 0, 1, 1)
+        return float((tally.baseline - tally.policy)[0, 0, -1, measure_keys(setup).index(DEATHS_KEY)])
+
+    central = deaths_averted({})
+
+    def influence(key: str) -> Influence:
+        moves = [deaths_averted(end) - central for end in ends_of_range(study.inputs.uncertain, key)]
+        return Influence(key, -min(*moves, 0), max(*moves, 0))
+
+    keys = [key for key in study.uncertain_for(policy) if _could_matter(key, policy, figures)]
+    found = [each for each in pool.map(influence, keys) if each.fall + each.rise > _CLEAR_MOVE * abs(central)]
+    return sorted(found, key=lambda each: -(each.fall + each.rise))
+
+
+def _could_matter(key: str, policy: Policy, figures: PolicyFigures) -> bool:
+    table, *below = key.split(".")
+    if table in LEVERS:
+        return table in policy.levers
+    if key.startswith(("conditions.", "gbd.scores.")):
+        name = below[0] if table == "conditions" else below[1]
+        part = figures.averted("deaths", name).value if figures.has("deaths", name) else 0
+        return abs(part) >= _LARGE_PART * abs(figures.averted().value)
+    return True

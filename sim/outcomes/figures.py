@@ -1,0 +1,128 @@
+"""One way to read a policy's figures out of the tables: signs, intervals and "a year" are settled here."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import pandas as pd
+
+from .periods import Period, periods_of
+from .results import Results
+
+ROW_KEYS = ["scenario", "measure", "condition", "by", "group"]
+HALF_A_PERSON = 0.5
+_ROUNDING_OF_MONEY = 1e-7
+"""As a share of all spending. People's own sums are kept to about seven digits."""
+
+
+class Figure(NamedTuple):
+    """A value with its 95% interval: across the draws if there are any, and else from simulation noise."""
+
+    value: float
+    low: float
+    high: float
+
+    def __neg__(self) -> Self:
+        return type(self)(0.0 - self.value, 0.0 - self.high, 0.0 - self.low)
+
+
+class FirstYearMoney(NamedTuple):
+    """Changes in rand. What drinkers spend goes either to sellers or to the state."""
+
+    spending: float
+    sellers: float
+    tax: float
+
+
+@dataclass(frozen=True, eq=False)
+class PolicyFigures:
+    name: str
+    title: str
+    what: str
+    period: Period
+    compared: dict[str, Any]
+    """Its row of the comparison."""
+    results: Results
+
+    def has(self, measure: str, condition: str = "all") -> bool:
+        return (measure, condition, "all") in self._rows
+
+    def row(self, measure: str, condition: str = "all", group: str = "all") -> dict[str, Any]:
+        """The columns of results.csv and uncertainty.csv together."""
+        return self._rows[measure, condition, group]
+
+    def baseline(self, measure: str, condition: str = "all", group: str = "all") -> float:
+        return self.row(measure, condition, group)["baseline"]
+
+    def change(self, measure: str, condition: str = "all", group: str = "all") -> Figure:
+        row = self.row(measure, condition, group)
+        return Figure(row["change"], row["low"], row["high"])
+
+    def averted(self, measure: str = "deaths", condition: str = "all", group: str = "all") -> Figure:
+        return -self.change(measure, condition, group)
+
+    @property
+    def deaths_a_year(self) -> Figure:
+        return Figure(*map(self.period.a_year, self.averted()))
+
+    @property
+    def share_via_others(self) -> float | None:
+        """Of the change in deaths, if the run tells that part out and it is a part."""
+        if not self.has("deaths_via_others_drinking") or abs(self.averted().value) < HALF_A_PERSON:
+            return None
+        share = self.averted("deaths_via_others_drinking").value / self.averted().value
+        return abs(share) if 0 <= share <= 1 else None
+
+    @property
+    def money(self) -> FirstYearMoney:
+        columns = ("spend_change", "retail_revenue_change", "tax_change")
+        return FirstYearMoney(*(self.beyond_rounding(self.compared[column]) for column in columns))
+
+    def beyond_rounding(self, rand: float) -> float:
+        return rand if abs(rand) > self.baseline("spend") * _ROUNDING_OF_MONEY else 0.0
+
+    def equity(self, measure: str, statistic: str, group: str = "all") -> Figure | None:
+        """None where the run has no such statistic."""
+        return self._equity.get((measure, statistic, group))
+
+    @cached_property
+    def _rows(self) -> dict[tuple[str, str, str], dict[str, Any]]:
+        intervals = self._own(self.results.uncertainty).drop(columns="change")
+        rows = records(self._own(self.results.results).merge(intervals, on=ROW_KEYS))
+        return {(row["measure"], row["condition"], row["group"]): row for row in rows}
+
+    @cached_property
+    def _equity(self) -> dict[tuple[str, str, str], Figure]:
+        return {
+            (row["measure"], row["statistic"], row["group"]): Figure(row["value"], row["low"], row["high"])
+            for row in records(self._own(self.results.equity))
+        }
+
+    def _own(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table.loc[table["scenario"] == self.name]
+
+
+def figures_of(results: Results) -> list[PolicyFigures]:
+    """A folder from version 1.1 or earlier has only the policies' names."""
+    periods, in_words = periods_of(results.run), results.run.get("in_words", {})
+    found = []
+    for row in records(results.comparison):
+        name = row["scenario"]
+        words = in_words.get(name, {"title": name, "what": ""})
+        found.append(PolicyFigures(name, words["title"], words["what"], periods[name], row, results))
+    return found
+
+
+def best_and_worst(policies: list[PolicyFigures]) -> list[PolicyFigures]:
+    """The policy that averts most deaths and the one that adds most, of those that have a measurable effect.
+
+    They are ranked on all their years, since they may not start together.
+    """
+    ranked = sorted(policies, key=lambda each: -abs(each.averted().value))
+    helpful = [each for each in ranked if each.deaths_a_year.value >= HALF_A_PERSON]
+    harmful = [each for each in ranked if each.deaths_a_year.value <= -HALF_A_PERSON]
+    return helpful[:1] + harmful[:1]
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [{str(key): value for key, value in row.items()} for row in table.to_dict("records")]
