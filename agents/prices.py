@@ -135,5 +135,6 @@ def _for_each_product(values: Mapping[str, float], market: Market) -> Floats:
 def _check_products(policy: Policy, market: Market) -> None:
     valid = ("all", *CHANNELS, *market.beverages, *market.products)
     for key, values in policy.by_product.items():
-        for name in values.keys() - valid:
+        if unknown := values.keys() - valid:
+            name = min(unknown)
             raise InputError(f"scenario {policy.name!r}: {key}: unknown key {name!r}. {nearest(name, valid)}")

@@ -86,9 +86,10 @@ def cell_rates(
             # A wholly attributable harm falls where the drinking is, as far as no age pattern says otherwise.
             rate = rate * (ratio(mean_risk, _across_wealth(mean_risk, adults)) if pattern else mean_risk)
         count = (rate * adults).sum(axis=(1, 2))
-        for sex in np.flatnonzero((count == 0) & (np.array(totals) > 0)):
+        if (is_unplaced := (count == 0) & (np.array(totals) > 0)).any():
+            sex = SEXES[is_unplaced.argmax()]
             raise InputError(
-                f"conditions.{name}.{field}: no {SEXES[sex]} adult is at risk. Check its ages, pattern and threshold."
+                f"conditions.{name}.{field}: no {sex} adult is at risk. Check its ages, pattern and threshold."
             )
         result.append(rate * ratio(np.array(totals, float), count)[:, None, None])
     return result[0], result[1]
@@ -134,7 +135,8 @@ def _with_fitted_slopes(
         cases, deaths = cell_rates(name, condition, tables, adults, flat)
         cases = (cases if condition.cases else deaths) * adults
         slopes = [_slope(*each) for each in zip(fractions, cases, flat, unit - flat, strict=True)]
-        for sex in (sex for sex, slope in zip(SEXES, slopes, strict=True) if slope is None):
+        if None in slopes:
+            sex = SEXES[slopes.index(None)]
             raise InputError(
                 f"conditions.{name}.risk.attributable_fraction: no slope gives it for {sex} adults. "
                 "Lower the threshold, or change the fraction."

@@ -270,15 +270,17 @@ class Region(Schema):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for name in self.conditions.keys() & {"all", "other"}:
-            raise ValueError(f"conditions.{name}: the results use this name for themselves. Choose another.")
+        if reserved := self.conditions.keys() & {"all", "other"}:
+            raise ValueError(
+                f"conditions.{min(reserved)}: the results use this name for themselves. Choose another."
+            )
         if all(condition.domain != "health" for condition in self.conditions.values()):
             raise ValueError("conditions: none is in the health domain. Add one.")
         if self.gbd and not self.tables.gbd_curves:
             raise ValueError("gbd: it needs tables.gbd_curves. Name that file.")
         grouped = Counter(name for names in (self.condition_groups or {}).values() for name in names)
-        for name in (name for name, times in grouped.items() if times > 1):
-            raise ValueError(f"condition_groups: {name} is listed twice. Keep it in one group.")
+        if twice := [name for name, times in grouped.items() if times > 1]:
+            raise ValueError(f"condition_groups: {twice[0]} is listed twice. Keep it in one group.")
         for name in self.follow_occasions:
             if self.conditions[name].kind != "yearly" or self.conditions[name].has_lag:
                 raise ValueError(

@@ -102,7 +102,8 @@ def _each(names: Sequence[str], given: Any) -> list[Any]:
     """One value for each name, from one value for all, a list in order, or a table by name."""
     if isinstance(given, dict):
         by_name = {plain(str(key)): value for key, value in given.items()}
-        for key in by_name.keys() - map(plain, names):
+        if unknown := by_name.keys() - map(plain, names):
+            key = min(unknown)
             raise ValueError(f"unknown key {quoted(key)}. {nearest(key, names)}")
         if len(by_name) < len(names):
             raise ValueError(f"give a value for each of {', '.join(names)}.")

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from .schema import Positive, Schema, Whole, one_of, validated
+from .shipped import USUAL_SEED
 
 MOST_AGENTS = 100_000_000
 MOST_YEARS = 80
@@ -51,7 +52,7 @@ class Settings(Schema):
     method: Annotated[str, one_of("sampled", "expected", "cohort")] = "sampled"
     agents: Annotated[Whole, Field(ge=1), _up_to(MOST_AGENTS)] | None = None
     years: Annotated[Whole, Field(ge=1), _up_to(MOST_YEARS)] = 20
-    seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 2018
+    seed: Annotated[Whole, Field(ge=0, lt=2**64)] = USUAL_SEED
     replications: Annotated[Whole, Field(ge=1), _up_to(MOST_REPLICATIONS)] = 1
     draws: Annotated[Whole, Field(ge=0), _up_to(MOST_REPLICATIONS)] = 0
     target_se: Positive | None = None

@@ -1,5 +1,6 @@
-"""Where the data that comes with Lastround is."""
+"""What comes with Lastround: where its data is, and its usual seed."""
 
 from pathlib import Path
 
 DATA = Path(__file__).parent
+USUAL_SEED = 2018

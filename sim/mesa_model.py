@@ -15,8 +15,8 @@ from ..scenarios.errors import InputError
 from ..scenarios.notices import notify
 from ..scenarios.settings import checked_settings
 from .engine.grouping import Grouping
-from .engine.lives import begin_lives, subsamples_of
-from .engine.random_streams import stream_of_people
+from .engine.lives import begin_lives
+from .engine.sample import Sample
 from .engine.set_up import set_up
 from .engine.stepping.asking import ask, end_year
 from .engine.stepping.batches import others_under_rule
@@ -80,10 +80,7 @@ class AlcoholModel(mesa.Model):
         super().__init__(rng=int(settings.seed))
         self._mesa_step, self.step = self.step, self._step_unless_stopped
 
-        stream = stream_of_people(settings.seed, 0)
-        self._lives = begin_lives(
-            setup, stream, subsamples_of(setup, stream), [BASELINE, POLICY], keep_events=True
-        )
+        self._lives = begin_lives(Sample.of(setup, settings.seed), [BASELINE, POLICY], keep_events=True)
         self._population = SteppedPopulation(self._lives)
         self._grouping = Grouping.of(())
         self._slots = self._grouping.slots(self._lives.people.blocks, setup.census.start_age)

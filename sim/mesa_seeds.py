@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..scenarios.errors import InputError
-
-USUAL_SEED = 2018
+from ..scenarios.shipped import USUAL_SEED
 
 
 class NotGiven(Enum):

@@ -16,6 +16,7 @@ from ..scenarios.files.publishing import locked
 from ..scenarios.notices import notify
 from ..scenarios.parameters import leaves, value_at
 from ..scenarios.settings import checked_settings
+from ..scenarios.shipped import USUAL_SEED
 from .engine.grouping import Grouping
 from .engine.reuse import shared_setup
 from .engine.set_up import Setup, draw_scores
@@ -69,7 +70,7 @@ def run(
     method: str = "sampled",
     agents: int | None = None,
     years: int = 20,
-    seed: int = 2018,
+    seed: int = USUAL_SEED,
     replications: int = 1,
     draws: int = 0,
     target_se: float | None = None,

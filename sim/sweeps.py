@@ -15,6 +15,7 @@ from ..scenarios.loading.overrides import Overrides, is_policy_key
 from ..scenarios.notes import Note, capital, notes_of
 from ..scenarios.parameters import overlaps, with_value
 from ..scenarios.settings import Settings, checked_settings
+from ..scenarios.shipped import USUAL_SEED
 from .engine.study import read_study
 from .jobs.dispatch import Progress
 from .outcomes.figures import PolicyFigures, figures_of, records
@@ -62,7 +63,7 @@ def sweep(
     assumptions: str = "individual",
     agents: int = 100_000,
     years: int = 20,
-    seed: int = 2018,
+    seed: int = USUAL_SEED,
     set: Mapping[str, Any] | None = None,
     survey: Location | Sequence[Location] = (),
     posterior: Location | None = None,

@@ -6,8 +6,9 @@ from support import CONDITIONS, row, study_and_setup
 
 from lastround.sim import run
 from lastround.sim.engine.kernel.hashing import draw
-from lastround.sim.engine.lives import begin_lives, subsamples_of
+from lastround.sim.engine.lives import begin_lives
 from lastround.sim.engine.random_streams import decision_codes, person_keys, stream_of_people
+from lastround.sim.engine.sample import Sample
 
 # Cirrhosis and cancer are made common, so that a small population has enough of their events.
 COMMON = {
@@ -21,8 +22,7 @@ LATE_AND_STRONG = {"name": "late", "start": 2021, "end": 2030, "minimum_price": 
 def test_sampled_events_are_those_of_a_plain_python_year():
     settings = {"scenarios": LATE_AND_STRONG, "agents": 1200, "set": COMMON}
     _, setup = study_and_setup(**settings)
-    stream = stream_of_people(2018, 0)
-    lives = begin_lives(setup, stream, subsamples_of(setup, stream), [0, 1], keep_events=True)
+    lives = begin_lives(Sample.of(setup, 2018), [0, 1], keep_events=True)
     results = run(**settings).results
     plain = {"baseline": plain_year.totals(lives, 0), "policy": plain_year.totals(lives, 1)}
     assert plain["baseline"] != plain["policy"]

@@ -16,8 +16,8 @@ from lastround.calibration.profiles import make_profiles, with_occasion_size
 from lastround.calibration.surveys.answers import DAYS
 from lastround.scenarios import InputError
 from lastround.sim import AlcoholModel, run
-from lastround.sim.engine.lives import begin_lives, subsamples_of
-from lastround.sim.engine.random_streams import stream_of_people
+from lastround.sim.engine.lives import begin_lives
+from lastround.sim.engine.sample import Sample
 from lastround.sim.jobs.tasks import do_part
 
 NIGHTS = {"extras": "nights"}
@@ -49,8 +49,7 @@ def test_risks_and_events_are_those_of_plain_python():
     common = {f"conditions.{name}.deaths": 20_000 for name in plain_nights.LOG_ODDS}
     settings = {"scenarios": plain_nights.POLICY, "agents": 700, "set": NIGHTS | common}
     _, setup = study_and_setup(**settings)
-    stream = stream_of_people(2018, 0)
-    lives = begin_lives(setup, stream, subsamples_of(setup, stream), [0, 1], keep_events=True)
+    lives = begin_lives(Sample.of(setup, 2018), [0, 1], keep_events=True)
     risks = [list(plain_nights.risks(lives, arm)) for arm in (0, 1)]
     for arm, year, name in [(0, 0, "road_injury"), (1, 5, "road_injury"), (1, 5, "intentional_injury")]:
         engines = lives.in_year(lives.state.risks[arm], year)[CONDITIONS.index(name)]

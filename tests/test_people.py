@@ -7,8 +7,7 @@ import pytest
 from support import study_and_setup
 
 from lastround.sim import AlcoholModel, run
-from lastround.sim.engine.lives import subsamples_of
-from lastround.sim.engine.random_streams import stream_of_people
+from lastround.sim.engine.sample import Sample
 from lastround.sim.outcomes.stories.search import find_story
 from lastround.sim.outcomes.stories.two_lives import two_lives
 from lastround.sim.outcomes.tables.person_years import person_rows
@@ -107,7 +106,7 @@ def test_the_story_of_a_harmful_policy_is_of_somebody_who_dies_sooner():
 def test_a_story_does_not_make_an_offender_a_victim_or_credit_alcohol_with_a_quitters_risk():
     quitting = {"name": "dry", "no_alcohol": {"as_if_never": False}}
     study, setup = study_and_setup(scenarios=quitting, agents=3000, set={"extras": "crime"})
-    rows = person_rows(study, setup, subsamples_of(setup, stream_of_people(2018, 0)), [0, 1])
+    rows = person_rows(study, Sample.of(setup, 2018), [0, 1])
     cases = rows.filter(regex="_cases$|_death$").groupby([rows["is_baseline"], rows["person"]]).sum()
     fewer = cases.loc[True] - cases.loc[False]
     offences = [f"{name}_cases" for name, each in setup.conditions.items() if each.domain == "crime"]

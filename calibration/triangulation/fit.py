@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...scenarios.errors import InputError
 from ...scenarios.extras import import_extra
+from ...scenarios.shipped import USUAL_SEED
 from .diagnostics import convergence_problems, diagnose, import_arviz
 from .drinking import Drinking
 from .inference.observations import observe
@@ -66,7 +67,7 @@ def check_settings(samples: int, seed: int) -> None:
         raise InputError(f"--seed: {seed} is negative. Give 0 or more.")
 
 
-def fit(inputs: Inputs, priors: Priors | None = None, samples: int = 1000, seed: int = 2018) -> Fit:
+def fit(inputs: Inputs, priors: Priors | None = None, samples: int = 1000, seed: int = USUAL_SEED) -> Fit:
     """Draw `samples` times from each of four chains. This turns on JAX's 64-bit mode for the process."""
     check_settings(samples, seed)
     import_extra("numpyro", "bayes")

@@ -13,6 +13,7 @@ from scipy.optimize import root_scalar
 from scipy.special import expit, logit
 
 from ...scenarios.groups import AGE_BANDS, SEXES
+from ...scenarios.shipped import USUAL_SEED
 from .drinking import GRAMS_PER_DAY_PER_LITRE_A_YEAR, GRAMS_PER_DRINK, Drinking, Floats
 from .inputs import Inputs
 from .priors import read_priors, shipped_values
@@ -20,7 +21,7 @@ from .priors import read_priors, shipped_values
 _GROUPS = list(product(range(len(SEXES)), range(len(AGE_BANDS))))
 
 
-def synthetic_problem(seed: int = 2018, first_year: int = 1998) -> tuple[Inputs, Drinking]:
+def synthetic_problem(seed: int = USUAL_SEED, first_year: int = 1998) -> tuple[Inputs, Drinking]:
     """Input tables and the truth behind them. A later `first_year` gives a smaller problem."""
     values = shipped_values("synthetic.toml")
     rng = np.random.default_rng(seed)

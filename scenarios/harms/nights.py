@@ -60,8 +60,8 @@ class Nights(Schema):
     @model_validator(mode="after")
     def _check(self) -> Self:
         named = Counter(name for injury in self.injuries.values() for name in injury.conditions)
-        for name in (name for name, times in named.items() if times > 1):
-            raise ValueError(f"injuries: {name} is listed twice. Keep it under one kind of injury.")
+        if twice := [name for name, times in named.items() if times > 1]:
+            raise ValueError(f"injuries: {twice[0]} is listed twice. Keep it under one kind of injury.")
         for name, injury in self.injuries.items():
             if not np.all(injury.odds_ratios(self.doses) < _HIGHEST_ODDS_RATIO):
                 raise ValueError(

@@ -68,8 +68,10 @@ def laid_together(
     for name in names:
         if name in shared_extras() and not (name in own and name in _WHOLE_IN_A_COPY):
             shared = read(SHARED_EXTRAS / f"{name}.toml")
-            for other in set(shared.pop("excludes", [])) & set(names):
-                raise InputError(f"extras: {name} and {other} would count the same deaths twice. Choose one.")
+            if excluded := set(shared.pop("excludes", [])) & set(names):
+                raise InputError(
+                    f"extras: {name} and {min(excluded)} would count the same deaths twice. Choose one."
+                )
             shared = reduce(merged, map(read, adjustments(folders[1:], name)), shared)
             # The region's conditions keep their places, because causes strike in that order.
             tree = merged(merged(tree, _without_conditions(shared, defined)), tree)

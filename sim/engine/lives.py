@@ -9,8 +9,8 @@ from typing import Self
 import numpy as np
 
 from ...agents import response
-from ...agents.blocks import KIND, NEVER_DRINKS, START, STOP, People, draw_people
-from ...agents.census import COHORT, COUNT, STRATUM, in_chunks, person_ids, sample_subsamples
+from ...agents.blocks import KIND, NEVER_DRINKS, START, STOP, People
+from ...agents.census import COHORT
 from ...agents.compiled.arrays import Bools, Floats, Ints, Singles
 from ...agents.compiled.buffers import Buffer, padded
 from ...agents.compiled.lanes import LANES
@@ -21,7 +21,7 @@ from ...scenarios.groups import ABSTAINER
 from .grouping import Grouping
 from .kernel.layout import CONDITION_ROWS, FIRST_CONDITION, NIGHT_ROWS, Arms, Words
 from .kernel.years import advance
-from .random_streams import even_trait_draws, person_keys, trait_draws
+from .sample import Sample
 from .set_up import Setup
 
 _CHUNK_BYTES = 28_000_000
@@ -38,13 +38,21 @@ class Lives:
     keys: Words
     people: People
     state: Arms
+    weights: Floats  # [block]
 
-    def advance(self, first_year: int, slots: Ints, totals: Floats, weights: Floats | None = None) -> None:
+    def advance(self, first_year: int, slots: Ints, totals: Floats) -> None:
         """Live as many years as `totals` [slot, arm, year, row] has. `slots` [block, any] says where each adds."""
-        weights = np.ones(len(slots)) if weights is None else weights
         levers = [self.setup.arms[each].levers for each in self.arms]
         advance(
-            self.setup.model, levers, self.people, self.keys, self.state, first_year, weights, slots, totals
+            self.setup.model,
+            levers,
+            self.people,
+            self.keys,
+            self.state,
+            first_year,
+            self.weights,
+            slots,
+            totals,
         )
 
     def live(self, year: int, years: int = 1) -> None:
@@ -136,10 +144,6 @@ def field_count(setup: Setup) -> int:
     return response.FIELDS_WITH_NIGHTS if setup.model.nights else response.FIELDS
 
 
-def subsamples_of(setup: Setup, stream: Words, halves: int = 2) -> Ints:
-    return sample_subsamples(setup.census, setup.agents, int(stream[2]) / 2**32, halves)
-
-
 def chunk_size(setup: Setup, arms: int) -> int:
     """People to a chunk, when their behaviour and risks are held for so many arms."""
     bytes_per_person = (
@@ -151,69 +155,35 @@ def chunk_size(setup: Setup, arms: int) -> int:
 
 
 def begin_lives(
-    setup: Setup,
-    stream: Words,
-    subsamples: Ints,
-    arms: Sequence[int],
-    *,
-    keep_events: bool = False,
-    buffer: Buffer | None = None,
+    sample: Sample, arms: Sequence[int], *, keep_events: bool = False, buffer: Buffer | None = None
 ) -> Lives:
     """With `keep_events`, everybody's state and latest events can be read in every arm, which costs more.
 
     These lives take over the `buffer`, if given, from any that it held before.
     """
     buffer = buffer or Buffer()
-    return lives_of(setup, *draw_chunk(setup, stream, subsamples, buffer), arms, keep_events, buffer)
+    lives = lives_of(sample.setup, *sample.draw(buffer), arms, keep_events, buffer)
+    return replace(lives, weights=sample.weights_of_blocks(lives.people))
 
 
 def add_lives(
-    setup: Setup,
-    stream: Words,
-    subsamples: Ints,
-    arms: Sequence[int],
-    grouping: Grouping,
-    totals: Floats,
-    buffer: Buffer,
-    weights: Floats | None = None,
+    sample: Sample, arms: Sequence[int], grouping: Grouping, totals: Floats, buffer: Buffer
 ) -> None:
-    """Add these people's whole lives to `totals`. It is quicker than keeping them as `Lives`, and the same.
-
-    With `weights` [stratum], these are a parameter draw's people, whose traits are spread evenly.
-    """
+    """Add these people's whole lives to `totals`. It is quicker than keeping them as `Lives`, and the same."""
+    setup = sample.setup
     # Harm elasticities are applied in NumPy, so they need everybody's risks at once.
     held = len(arms) if any(setup.arms[each].harm_elasticity for each in arms) else 0
-    for chunk in in_chunks(subsamples, chunk_size(setup, held)):
-        people, ids, keys = draw_chunk(setup, stream, chunk, buffer, evenly=weights is not None)
+    for chunk in sample.chunks(chunk_size(setup, held)):
         if held:
-            lives = lives_of(setup, people, ids, keys, arms, False, buffer)
+            lives = begin_lives(chunk, arms, buffer=buffer)
         else:
+            people, ids, keys = chunk.draw(buffer)
             # Rows no longer than the largest block needs lie close together in the processor's cache.
             places = padded((people.blocks[:, STOP] - people.blocks[:, START]).max()) + LANES
             state = _empty_arms(setup, arms, len(people.usual), places, False, buffer)
-            lives = Lives(setup, tuple(arms), ids, keys, people, state._replace(one_block_only=True))
-        slots = grouping.slots(people.blocks, setup.census.start_age)
-        lives.advance(0, slots, totals, weights_of_blocks(chunk, people, weights))
-
-
-def weights_of_blocks(subsamples: Ints, people: People, weights: Floats | None) -> Floats | None:
-    """From the `weights` [stratum] of the subsamples that these people were drawn from."""
-    if weights is None:
-        return None
-    first = people.source[people.blocks[:, START]]
-    return weights[subsamples[np.searchsorted(np.cumsum(subsamples[:, COUNT]), first, side="right"), STRATUM]]
-
-
-def draw_chunk(
-    setup: Setup, stream: Words, subsamples: Ints, buffer: Buffer, evenly: bool = False
-) -> tuple[People, Ints, Words]:
-    """The people, with the id and key at each place."""
-    buffer.clear()
-    ids = person_ids(subsamples)
-    keys = person_keys(stream, ids)
-    traits = even_trait_draws(stream, ids, buffer) if evenly else trait_draws(keys, buffer)
-    people = draw_people(setup.profiles, setup.habits, setup.model.schedule, subsamples, traits, buffer)
-    return people, ids[people.source], keys[people.source]
+            state = state._replace(one_block_only=True)
+            lives = Lives(setup, tuple(arms), ids, keys, people, state, chunk.weights_of_blocks(people))
+        lives.advance(0, grouping.slots(lives.people.blocks, setup.census.start_age), totals)
 
 
 def _empty_arms(
@@ -251,7 +221,7 @@ def lives_of(
     if keep_events:
         people.blocks[people.blocks[:, KIND] == NEVER_DRINKS, KIND] = ABSTAINER
     state = _empty_arms(setup, arms, len(people.usual), len(people.source) + LANES, keep_events, buffer)
-    lives = Lives(setup, tuple(arms), ids, keys, people, state)
+    lives = Lives(setup, tuple(arms), ids, keys, people, state, np.ones(len(people.blocks)))
     drinking = people.blocks[people.blocks[:, KIND] != NEVER_DRINKS]
     for position, index in enumerate(arms):
         arm = setup.arms[index]

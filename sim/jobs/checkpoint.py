@@ -41,7 +41,8 @@ class Checkpoint:
         self._folded_at = time.monotonic()
         self._saved_at = -math.inf
         if must_match and not self._folder.exists():
-            for settings in filter(None, map(_settings_of, sorted(out.glob(f"{_UNFINISHED}*")))):
+            unfinished = filter(None, map(_settings_of, sorted(out.glob(f"{_UNFINISHED}*"))))
+            if settings := next(unfinished, None):
                 raise InputError(
                     f"{out}: cannot resume: the unfinished run here differs in {self._differences(settings)}. "
                     "Repeat its settings, or leave out --resume to start afresh."

@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from ...agents.census import STRATUM
-from ...agents.compiled.arrays import Floats, Ints
+from ...agents.compiled.arrays import Floats
 from ..engine import draw_sample
 from ..engine.cohort_method import cohort_totals
 from ..engine.grouping import Grouping
-from ..engine.kernel.layout import Words
 from ..engine.kernel.years import MOST_ARMS
-from ..engine.lives import add_lives, row_count, subsamples_of
+from ..engine.lives import add_lives, row_count
 from ..engine.plan import Plan
-from ..engine.random_streams import birth_year_generator, stream_of_people
 from ..engine.reuse import shared_setup, thread_buffer
+from ..engine.sample import Sample
 from ..engine.set_up import Setup
 from ..engine.stepping.batches import add_lives_under_rule
 from ..engine.study import Study
@@ -35,13 +33,8 @@ def do_part(study: Study, setup: Setup, replication: int, part: int, parts: int,
     grouping = Grouping.of(study.settings.by)
     if study.settings.method == "cohort":
         return tally(setup, grouping, cohort_totals(setup, grouping))
-    stream = stream_of_people(study.settings.seed, replication)
-    subsamples = subsamples_of(setup, stream, halves)
-    totals = _totals(
-        setup, grouping, stream, subsamples[subsamples[:, STRATUM] % parts == part], halves, None
-    )
-    totals *= setup.people_per_agent
-    return tally(setup, grouping, totals)
+    sample = Sample.of(setup, study.settings.seed, replication, halves).part(part, parts)
+    return tally(setup, grouping, _totals(sample, grouping, halves) * setup.people_per_agent)
 
 
 def do_part_of_draw(
@@ -49,27 +42,21 @@ def do_part_of_draw(
 ) -> Tally:
     """A draw that has a contrast takes a second sample, only to show how far one sample is from another."""
     grouping, seed = Grouping.of(study.settings.by), study.settings.seed
-    stream, random = stream_of_people(seed, replication), birth_year_generator(seed, replication)
-    tallies = []
-    for half in range(halves):
-        subsamples, weights = draw_sample.draw_subsamples(setup.census, setup.agents, half, random)
-        own = subsamples[subsamples[:, STRATUM] % parts == part]
-        tallies.append(tally(setup, grouping, _totals(setup, grouping, stream, own, 1, weights)))
+    samples = (Sample.of_draw(setup, seed, replication, half).part(part, parts) for half in range(halves))
+    tallies = [tally(setup, grouping, _totals(sample, grouping, 1)) for sample in samples]
     if halves == 1:
         return tallies[0]
     first, second = (each.policy - each.baseline for each in tallies)
     return tallies[0]._replace(contrast=(first - second) / np.sqrt(2))
 
 
-def _totals(
-    setup: Setup, grouping: Grouping, stream: Words, subsamples: Ints, halves: int, weights: Floats | None
-) -> Floats:
+def _totals(sample: Sample, grouping: Grouping, halves: int) -> Floats:
     """Memory is that of one chunk of people in a few arms, however many there are of either."""
-    totals = []
+    setup, totals = sample.setup, []
     add, at_once = (add_lives_under_rule, 1) if setup.rule else (add_lives, MOST_ARMS - 1)
     for first in range(1, len(setup.arms), at_once):
         arms = [0, *range(first, min(first + at_once, len(setup.arms)))]
         batch: Floats = np.zeros((halves * len(grouping.labels), len(arms), setup.years, row_count(setup)))
-        add(setup, stream, subsamples, arms, grouping, batch, thread_buffer(), weights)
+        add(sample, arms, grouping, batch, thread_buffer())
         totals.append(batch[:, 1:] if totals else batch)
     return np.concatenate(totals, axis=1) if len(totals) > 1 else totals[0]

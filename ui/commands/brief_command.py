@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from ...scenarios.shipped import USUAL_SEED
 from . import options
 from .run_commands import run_and_report, study_of
 
@@ -26,7 +27,7 @@ def brief(
     method: options.Method = "expected",
     agents: Annotated[int, Option(help="Simulated people in each draw.")] = 5000,
     years: options.Years = 20,
-    seed: options.Seed = 2018,
+    seed: options.Seed = USUAL_SEED,
     replications: options.Replications = 1,
     draws: options.Draws = 256,
     assignments: options.Set = None,

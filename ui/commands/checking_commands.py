@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...scenarios.shipped import USUAL_SEED
 from . import options
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ def bridge(
         int | None, typer.Option(help="Default: a million, and everybody in the last step.")
     ] = None,
     years: options.Years = 20,
-    seed: options.Seed = 2018,
+    seed: options.Seed = USUAL_SEED,
     assignments: options.Set = None,
     survey: options.Survey = None,
     workers: options.Workers = None,

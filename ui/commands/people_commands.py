@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from ...scenarios.shipped import USUAL_SEED
 from . import options
 
 _RUN_SETTINGS = ("region", "assumptions", "agents", "years", "seed", "assignments", "survey", "posterior")
@@ -27,7 +28,7 @@ def story(
     assumptions: options.Assumptions = "individual",
     agents: options.Agents = None,
     years: options.Years = 20,
-    seed: options.Seed = 2018,
+    seed: options.Seed = USUAL_SEED,
     assignments: options.Set = None,
     survey: options.Survey = None,
     posterior: options.Posterior = None,

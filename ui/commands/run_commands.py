@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from ...scenarios.shipped import USUAL_SEED
 from . import options
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ def run(
     method: options.Method = "sampled",
     agents: options.Agents = None,
     years: options.Years = 20,
-    seed: options.Seed = 2018,
+    seed: options.Seed = USUAL_SEED,
     replications: options.Replications = 1,
     draws: options.Draws = 0,
     target_se: Annotated[
@@ -69,7 +70,7 @@ def sensitivity(
     assumptions: options.Assumptions = "individual",
     agents: Annotated[int, Option(help="Simulated people, entrants included.")] = 20_000,
     years: options.Years = 20,
-    seed: options.Seed = 2018,
+    seed: options.Seed = USUAL_SEED,
     draws: options.Draws = 0,
     assignments: options.Set = None,
     survey: options.Survey = None,

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ...scenarios.shipped import USUAL_SEED
 from . import options
 
 _TABLE, _PAGE = "sweep.csv", "sweep.html"
@@ -23,7 +24,7 @@ def sweep(
     assumptions: options.Assumptions = "individual",
     agents: Annotated[int, Option(help="Simulated people, entrants included.")] = 100_000,
     years: options.Years = 20,
-    seed: options.Seed = 2018,
+    seed: options.Seed = USUAL_SEED,
     assignments: options.Set = None,
     survey: options.Survey = None,
     posterior: options.Posterior = None,

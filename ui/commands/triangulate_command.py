@@ -32,7 +32,7 @@ def triangulate(
     survey_year: Annotated[int | None, typer.Option(help="The year of --survey.")] = None,
     out: Annotated[Path, typer.Option(help="Folder for the results.")] = Path("triangulation"),
     samples: Annotated[int, typer.Option(help="Draws from each of four chains.")] = 1000,
-    seed: Annotated[int, typer.Option(help="Seed of the sampler and of any synthetic tables.")] = 2018,
+    seed: Annotated[int, typer.Option(help="Seed of the sampler and of any synthetic tables.")] = USUAL_SEED,
 ) -> None:
     """Estimate true drinking from surveys and sales, with credible intervals."""
     from ...calibration.triangulation.fit import check_settings, fit

@@ -26,7 +26,7 @@ def header(found: Sweep) -> list[str]:
     return [
         *(re.sub("[._]", " ", key) for key in found.keys),
         *figures,
-        *["Frontier"] * (FRONTIER in found.table),
+        *(["Frontier"] if FRONTIER in found.table else []),
     ]
 
 

@@ -181,7 +181,7 @@ def _what_happened(comparisons: Sequence[Comparison]) -> Iterator[Part]:
     variants = [*comparisons[0].figures]
     cells = []
     for each in comparisons:
-        sign = "+" * each.is_change
+        sign = "+" if each.is_change else ""
         observed = [f"{value:{sign}g}" for value in each.observed]
         span = " to ".join(observed[-2:])
         text = f"{observed[0]}% ({span})" if len(observed) == 3 else f"{span}%"
@@ -190,7 +190,7 @@ def _what_happened(comparisons: Sequence[Comparison]) -> Iterator[Part]:
             figures = [
                 "n/a" if own is None else f"{own[position]:{sign}.1f}%" for own in each.figures.values()
             ]
-            cells.append([f"... the model{', ' * bool(case)}{case}", "", *figures])
+            cells.append([f"... the model, {case}" if case else "... the model", "", *figures])
     yield Heading("Against what happened")
     yield (
         'Three versions of the model are set beside real observations. "Without nights" uses the studies\' injury '
@@ -284,7 +284,7 @@ def _figure_table(rows: Sequence[Row], compared: tuple[str, str] = ("Published",
             number(row.published, 5 if row.status == "cross-check" else 7),
             number(row.ours, 4),
             _difference(row),
-            f"{row.tolerance:g}{'%' * row.in_percent}",
+            f"{row.tolerance:g}{'%' if row.in_percent else ''}",
         ]
         for row in rows
     ]

@@ -1,12 +1,11 @@
 """Whole lives under a user's own rule, a batch of people at a time, so that memory stays flat."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
-from ....agents.census import in_chunks
 from ....agents.compiled.arrays import Floats, Ints, Singles
 from ....agents.compiled.buffers import Buffer
 from ....agents.compiled.lanes import LANES
@@ -14,10 +13,9 @@ from ....agents.nights.own_rules import hours_under_own_rule
 from ....scenarios.settings import Settings
 from .. import draw_sample
 from ..grouping import Grouping
-from ..kernel.layout import Words
-from ..lives import Lives, chunk_size, draw_chunk, lives_of, subsamples_of, weights_of_blocks
+from ..lives import Lives, begin_lives, chunk_size
 from ..others_drinking import others_factors
-from ..random_streams import birth_year_generator, stream_of_people
+from ..sample import Sample
 from ..set_up import Setup
 from .batch_model import BatchModel
 from .population import SteppedPopulation
@@ -46,16 +44,14 @@ class YearByYear:
             for model in self._models:
                 model.decide(year)
 
-    def live(
-        self, year: int, slots: Ints | None = None, size: int = 1, weights: Floats | None = None
-    ) -> Floats:
+    def live(self, year: int, slots: Ints | None = None, size: int = 1) -> Floats:
         """Returns the year's totals [slot, arm, row], for the `size` slots to which `slots` has the blocks add."""
         self.decide(year)
         totals = self.lives.new_totals(size, 1)
         if slots is None:
             self.lives.live(year)
         else:
-            self.lives.advance(year, slots, totals, weights)
+            self.lives.advance(year, slots, totals)
         for model in self._models:
             model.end_year()
         return totals[:, :, 0]
@@ -65,21 +61,31 @@ class YearByYear:
             model.close()
 
 
+@contextmanager
+def year_by_year(
+    sample: Sample, arms: Sequence[int], buffer: Buffer | None = None, id_step: float = 1
+) -> Iterator[YearByYear]:
+    """`id_step` is how many times smaller than the run's this sample is."""
+    lives = begin_lives(sample, arms, keep_events=True, buffer=buffer)
+    if sample.weights is not None:
+        # A draw's people all have even ids, or all odd ones, which would mislead a rule that goes by them.
+        lives = replace(lives, ids=lives.ids // 2)
+    years = YearByYear(lives.with_ids_spread(id_step))
+    try:
+        yield years
+    finally:
+        years.close()
+
+
 def add_lives_under_rule(
-    setup: Setup,
-    stream: Words,
-    subsamples: Ints,
-    arms: Sequence[int],
-    grouping: Grouping,
-    totals: Floats,
-    buffer: Buffer,
-    weights: Floats | None = None,
+    sample: Sample, arms: Sequence[int], grouping: Grouping, totals: Floats, buffer: Buffer
 ) -> None:
     """As `add_lives`, for a setup with an own rule."""
-    for years, own_weights in _batches(setup, stream, subsamples, arms, buffer, weights):
-        slots = grouping.slots(years.lives.people.blocks, setup.census.start_age)
-        for year in range(setup.years):
-            totals[:, :, year] += years.live(year, slots, len(totals), own_weights)
+    for batch in _batches(sample, len(arms)):
+        with year_by_year(batch, arms, buffer) as years:
+            slots = grouping.slots(years.lives.people.blocks, sample.setup.census.start_age)
+            for year in range(sample.setup.years):
+                totals[:, :, year] += years.live(year, slots, len(totals))
 
 
 def with_others_under_rule(setup: Setup, settings: Settings, draw: int | None) -> Setup:
@@ -93,10 +99,9 @@ def with_others_under_rule(setup: Setup, settings: Settings, draw: int | None) -
     arms, buffer = [setup.arms[0]], Buffer()
     for arm in setup.policies:
         hours = np.zeros((3, *setup.arms[arm].others.shape[:3]))
-        for stream, subsamples, weights in _pilot_samples(setup, settings, draw, most):
-            id_step = max(setup.agents / most, 1)
-            for years, by_block in _batches(setup, stream, subsamples, [0, arm], buffer, weights, id_step):
-                by_person = 1.0 if by_block is None else by_block[years.lives.block_number]
+        for batch in _pilot_batches(setup, settings, draw, most):
+            with year_by_year(batch, [0, arm], buffer, max(setup.agents / most, 1)) as years:
+                by_person = years.lives.weights[years.lives.block_number]
                 for year in range(setup.years):
                     years.decide(year)
                     hours[:, year] += years.populations[0].hours_by_group(by_person)
@@ -105,19 +110,15 @@ def with_others_under_rule(setup: Setup, settings: Settings, draw: int | None) -
     return replace(setup, arms=tuple(arms))
 
 
-def _pilot_samples(
-    setup: Setup, settings: Settings, draw: int | None, most: int
-) -> Iterator[tuple[Words, Ints, Floats | None]]:
+def _pilot_batches(setup: Setup, settings: Settings, draw: int | None, most: int) -> Iterator[Sample]:
     """The run's own first replications, up to `most` people, or else a smaller sample that is drawn in the same way."""
-    agents = min(setup.agents, most)
-    for count in range(min(settings.replications, most // agents)):
-        replication = (draw or 0) * settings.replications + count
-        stream = stream_of_people(settings.seed, replication)
-        if draw is not None and draw_sample.suits(setup.agents, setup.census):
-            random = birth_year_generator(settings.seed, replication)
-            yield stream, *draw_sample.draw_subsamples(setup.census, agents, 0, random)
-        else:
-            yield stream, subsamples_of(replace(setup, agents=agents), stream), None
+    pilot = replace(setup, agents=min(setup.agents, most))
+    sample_of = (
+        Sample.of_draw if draw is not None and draw_sample.suits(setup.agents, setup.census) else Sample.of
+    )
+    for count in range(min(settings.replications, most // pilot.agents)):
+        sample = sample_of(pilot, settings.seed, (draw or 0) * settings.replications + count)
+        yield from _batches(replace(sample, setup=setup), 2)
 
 
 def others_under_rule(setup: Setup, arm: int, years: int | slice, hours: Floats) -> Singles:
@@ -127,23 +128,5 @@ def others_under_rule(setup: Setup, arm: int, years: int | slice, hours: Floats)
     return others_factors(setup.region, today, hours_under_own_rule(today, proposed, *hours))
 
 
-def _batches(
-    setup: Setup,
-    stream: Words,
-    subsamples: Ints,
-    arms: Sequence[int],
-    buffer: Buffer,
-    weights: Floats | None,
-    id_step: float = 1,
-) -> Iterator[tuple[YearByYear, Floats | None]]:
-    """Each batch, with the weight of each of its blocks if `weights` [stratum] says that they are a draw's people.
-
-    `id_step` is how many times smaller than the run's this sample is.
-    """
-    for batch in in_chunks(subsamples, _CHUNKS_TO_A_BATCH * chunk_size(setup, len(arms)), _PADDING):
-        people, ids, keys = draw_chunk(setup, stream, batch, buffer, evenly=weights is not None)
-        # A draw's people all have even ids, or all odd ones, which would mislead a rule that goes by them.
-        ids = ids if weights is None else ids // 2
-        lives = lives_of(setup, people, ids, keys, arms, True, buffer).with_ids_spread(id_step)
-        with closing(YearByYear(lives)) as years:
-            yield years, weights_of_blocks(batch, people, weights)
+def _batches(sample: Sample, arms: int) -> list[Sample]:
+    return sample.chunks(_CHUNKS_TO_A_BATCH * chunk_size(sample.setup, arms), _PADDING)

@@ -7,22 +7,21 @@ strongest policy on offer, and only those whose death it moves are kept. A weake
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ....agents import response
 from ....agents.blocks import KIND, START, STOP, People
-from ....agents.census import COHORT, SEX, SUBSAMPLE_SIZE, WEALTH, in_chunks
+from ....agents.census import COHORT, SEX, SUBSAMPLE_SIZE, WEALTH
 from ....agents.compiled.arrays import Ints
 from ....agents.compiled.buffers import Buffer, padded
 from ....agents.compiled.lanes import LANES
 from ....scenarios.groups import ABSTAINER
 from ...engine.kernel.layout import Words
-from ...engine.lives import Lives, begin_lives, chunk_size, lives_of, subsamples_of
-from ...engine.random_streams import stream_of_people
+from ...engine.lives import Lives, begin_lives, chunk_size, lives_of
 from ...engine.reuse import thread_buffer
+from ...engine.sample import Sample
 from ...engine.set_up import Setup
 
 _TRAITS = [name for name in People._fields if name not in ("blocks", "source")]
@@ -41,10 +40,9 @@ class Shortlist:
 
 def shortlist(strong: Setup, seed: int, workers: int) -> Shortlist:
     """Those whose year of death differs under any of the setup's policies."""
-    stream = stream_of_people(seed, 0)
-    chunks = in_chunks(subsamples_of(strong, stream), chunk_size(strong, len(strong.arms)))
+    chunks = Sample.of(strong, seed).chunks(chunk_size(strong, len(strong.arms)))
     with ThreadPoolExecutor(workers) as pool:
-        found = list(pool.map(partial(_changed_in_chunk, strong, stream), chunks))
+        found = list(pool.map(_changed_in_chunk, chunks))
     about = {name: np.concatenate([each[name] for each in found], axis=-1) for name in found[0]}
     people = _as_blocks(about["cells"], {name: about[name] for name in _TRAITS})
     ids, keys = about["ids"][people.source], about["keys"][people.source]
@@ -78,9 +76,10 @@ def changed_lives(listed: Shortlist, setup: Setup, buffer: Buffer) -> pd.DataFra
     )
 
 
-def _changed_in_chunk(strong: Setup, stream: Words, subsamples: Ints) -> dict[str, np.ndarray]:
+def _changed_in_chunk(sample: Sample) -> dict[str, np.ndarray]:
     """Their `cells` [cohort, sex and wealth, person], `ids`, `keys` and each of the `_TRAITS`."""
-    lives = begin_lives(strong, stream, subsamples, range(len(strong.arms)), buffer=thread_buffer())
+    strong = sample.setup
+    lives = begin_lives(sample, range(len(strong.arms)), buffer=thread_buffer())
     lives.live(0, strong.years)
     died_in = lives.state.died_in[:, lives.places]
     changed = lives.in_every_arm & (died_in[1:] != died_in[0]).any(axis=0)

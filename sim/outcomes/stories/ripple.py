@@ -10,10 +10,9 @@ from ....agents.census import COHORT, WEALTH
 from ....agents.compiled.arrays import Floats, Ints, Singles, ratio
 from ....agents.compiled.buffers import Buffer
 from ....scenarios.groups import DRINKER_GROUPS, QUINTILES
-from ...engine.draw_sample import draw_subsamples
 from ...engine.kernel.layout import ADULTS
-from ...engine.lives import draw_chunk, lives_of, weights_of_blocks
-from ...engine.random_streams import birth_year_generator, stream_of_people
+from ...engine.lives import begin_lives
+from ...engine.sample import Sample
 from ...engine.set_up import Setup
 from ..measures import measure_values, yearly_rand
 
@@ -35,12 +34,9 @@ class Ripple:
 
 def ripple(setup: Setup, seed: int, buffer: Buffer) -> Ripple:
     """For the setup's one policy, from a sample by the expected method."""
-    setup = replace(setup, model=setup.model._replace(sampled=False))
-    subsamples, by_stratum = draw_subsamples(setup.census, SAMPLE, 0, birth_year_generator(seed, 0))
-    people, ids, keys = draw_chunk(setup, stream_of_people(seed, 0), subsamples, buffer, evenly=True)
-    lives = lives_of(setup, people, ids, keys, [0, 1], False, buffer)
-    weights = weights_of_blocks(subsamples, people, by_stratum)
-    assert weights is not None
+    setup = replace(setup, agents=SAMPLE, model=setup.model._replace(sampled=False))
+    lives = begin_lives(Sample.of_draw(setup, seed), [0, 1], buffer=buffer)
+    people, weights = lives.people, lives.weights
     schedule, places, cohort = setup.model.schedule, lives.places, lives.block_of[:, COHORT]
     one_slot = np.zeros((len(weights), 1), np.int64)
     by_year, totals = [], []
@@ -56,7 +52,7 @@ def ripple(setup: Setup, seed: int, buffer: Buffer) -> Ripple:
             _sums(alive * weights[lives.block_number], lives.block_of[:, WEALTH], group, drinks, spend)
         )
         totals.append(lives.new_totals(1, 1))
-        lives.advance(year, one_slot, totals[-1], weights)
+        lives.advance(year, one_slot, totals[-1])
     rows = np.concatenate(totals, axis=2)[0].transpose(2, 0, 1)
     rates = {
         group: ratio(deaths, rows[ADULTS])

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from ....agents import response
-from ....agents.census import in_chunks
 from ....agents.compiled.arrays import Ints
 from ....scenarios.errors import InputError, nearest
 from ....scenarios.files.typed_values import normal_name, quoted
@@ -17,10 +16,9 @@ from ....scenarios.loading.overrides import Overrides, is_policy_key
 from ....scenarios.parameters import leaves
 from ....scenarios.settings import checked_settings
 from ...engine.grouping import NAMES, group_codes
-from ...engine.lives import Lives, begin_lives, subsamples_of
-from ...engine.random_streams import stream_of_people
+from ...engine.lives import Lives, begin_lives
 from ...engine.reuse import shared_setup, thread_buffer
-from ...engine.set_up import Setup
+from ...engine.sample import Sample
 from ...engine.study import Study, read_study
 from ..result_folder import read_record
 from ..run_record import parameter_rows, resolved_policy
@@ -107,14 +105,12 @@ def find_story(study: Study, person: int | None, where: Mapping[str, str], worke
         )
     if person is not None and not 0 <= person < setup.agents:
         raise InputError(f"--person: {person} is not an id in this run. Choose 0 to {setup.agents - 1}.")
-    subsamples = subsamples_of(setup, stream_of_people(study.settings.seed, 0))
+    chunks = Sample.of(setup, study.settings.seed).chunks(_CHUNK)
     counts = np.zeros(len(KINDS), np.int64)
     picks = []
     own_kind = None
     with ThreadPoolExecutor(workers) as pool:
-        for chunk_counts, pick, found in pool.map(
-            partial(_search, study, setup, where, person), in_chunks(subsamples, _CHUNK)
-        ):
+        for chunk_counts, pick, found in pool.map(partial(_search, where, person), chunks):
             counts = counts + chunk_counts
             own_kind = found if own_kind is None else own_kind
             picks += pick
@@ -129,13 +125,11 @@ def find_story(study: Study, person: int | None, where: Mapping[str, str], worke
 
 
 def _search(
-    study: Study, setup: Setup, where: Mapping[str, str], person: int | None, subsamples: Ints
+    where: Mapping[str, str], person: int | None, sample: Sample
 ) -> tuple[Ints, list[tuple[int, int, int]], int | None]:
     """The number of each kind, a pick from each as (kind, key, id), and the kind of `person` if here."""
-    lives = begin_lives(
-        setup, stream_of_people(study.settings.seed, 0), subsamples, [0, 1], buffer=thread_buffer()
-    )
-    codes = group_codes(lives.block_of, setup.census.start_age)
+    lives = begin_lives(sample, [0, 1], buffer=thread_buffer())
+    codes = group_codes(lives.block_of, sample.setup.census.start_age)
     matches = np.ones(len(lives.places), bool)
     for by, group in where.items():
         matches &= codes[by] == NAMES[by].index(group)

@@ -6,11 +6,9 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
-from ....agents.census import subsample_of_one
 from ....agents.compiled.arrays import Bools
 from ....scenarios.harms.conditions import Condition
-from ...engine.lives import subsamples_of
-from ...engine.random_streams import stream_of_people
+from ...engine.sample import Sample
 from ...engine.set_up import Setup
 from ...engine.study import Study
 from ..tables.person_years import person_rows
@@ -85,8 +83,7 @@ class TwoLives:
 
 
 def two_lives(study: Study, setup: Setup, person: int) -> TwoLives:
-    subsamples = subsamples_of(setup, stream_of_people(study.settings.seed, 0))
-    rows = person_rows(study, setup, subsample_of_one(subsamples, person), [0, 1])
+    rows = person_rows(study, Sample.of(setup, study.settings.seed).only(person), [0, 1])
     baseline, policy = (
         rows.loc[rows["is_baseline"] == each].reset_index(drop=True) for each in (True, False)
     )

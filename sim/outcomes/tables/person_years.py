@@ -1,21 +1,20 @@
 """Person-level output: a row for each person, year and arm, in which the person is alive."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ....agents import response
-from ....agents.census import COHORT, in_chunks
-from ....agents.compiled.arrays import Ints, ratio
+from ....agents.census import COHORT
+from ....agents.compiled.arrays import ratio
 from ....scenarios.region import WEEKS_PER_YEAR
 from ...engine.grouping import NAMES, group_codes
-from ...engine.lives import Lives, begin_lives, subsamples_of
-from ...engine.random_streams import stream_of_people
+from ...engine.lives import Lives
+from ...engine.sample import Sample
 from ...engine.set_up import Setup
-from ...engine.stepping.batches import YearByYear
+from ...engine.stepping.batches import year_by_year
 from ...engine.study import Study
 from ..measures import yearly_rand
 
@@ -27,10 +26,11 @@ def write_people(study: Study, setup: Setup, path: Path) -> None:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    subsamples = subsamples_of(setup, stream_of_people(study.settings.seed, 0))
-    chunks = in_chunks(subsamples, max(_ROWS_AT_ONCE // (setup.years * len(setup.arms)), 1))
+    chunks = Sample.of(setup, study.settings.seed).chunks(
+        max(_ROWS_AT_ONCE // (setup.years * len(setup.arms)), 1)
+    )
     tables = (
-        pa.Table.from_pandas(person_rows(study, setup, chunk, range(len(setup.arms))), preserve_index=False)
+        pa.Table.from_pandas(person_rows(study, chunk, range(len(setup.arms))), preserve_index=False)
         for chunk in chunks
     )
     first = next(tables)
@@ -45,11 +45,11 @@ def write_people(study: Study, setup: Setup, path: Path) -> None:
             writer.write_table(table)
 
 
-def person_rows(study: Study, setup: Setup, subsamples: Ints, arms: Sequence[int]) -> pd.DataFrame:
+def person_rows(study: Study, sample: Sample, arms: Sequence[int]) -> pd.DataFrame:
     """Each person's years together and in order, arm by arm."""
-    lives = begin_lives(setup, stream_of_people(study.settings.seed, 0), subsamples, arms, keep_events=True)
-    yearly = []
-    with closing(YearByYear(lives)) as years:
+    setup, yearly = sample.setup, []
+    with year_by_year(sample, arms) as years:
+        lives = years.lives
         for year in range(setup.years):
             years.live(year)
             yearly.append([dict(_measures(lives, position, year)) for position in range(len(arms))])

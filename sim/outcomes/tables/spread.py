@@ -1,6 +1,5 @@
 """How a policy's first year differs from person to person."""
 
-from contextlib import closing
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,15 +7,15 @@ import pandas as pd
 
 from ....agents import people as usual_fields
 from ....agents import response
-from ....agents.census import WEALTH, in_chunks
+from ....agents.census import WEALTH
 from ....agents.compiled.arrays import Floats, ratio
 from ....agents.compiled.buffers import Buffer
 from ....scenarios.region import WEEKS_PER_YEAR
 from ...engine.grouping import HEAVIEST_TENTH
-from ...engine.lives import Lives, begin_lives, chunk_size, subsamples_of
-from ...engine.random_streams import stream_of_people
+from ...engine.lives import Lives, chunk_size
+from ...engine.sample import Sample
 from ...engine.set_up import Setup
-from ...engine.stepping.batches import YearByYear
+from ...engine.stepping.batches import year_by_year
 from ..measures import yearly_rand
 from ..task_sums import Sums
 from .changes import Axes
@@ -40,25 +39,21 @@ def first_years(setup: Setup, seed: int) -> dict[int, FirstYear]:
     """By the position of each policy's arm."""
     id_step = max(setup.agents / MOST_PEOPLE, 1)
     setup = replace(setup, agents=min(setup.agents, MOST_PEOPLE))
-    stream = stream_of_people(seed, 0)
     parts: dict[int, list[tuple[Floats, ...]]] = {index: [] for index in setup.policies}
     indices = sorted(parts, key=lambda index: setup.arms[index].levers.first_year)
-    subsamples = subsamples_of(setup, stream)
-    buffer = Buffer()
+    sample, buffer = Sample.of(setup, seed), Buffer()
     for first in range(0, len(indices), 8):
         batch = indices[first : first + 8]
         arms = sorted({0, *batch})
-        for chunk in in_chunks(subsamples, chunk_size(setup, len(arms))):
-            lives = begin_lives(setup, stream, chunk, arms, keep_events=True, buffer=buffer)
-            lives = lives.with_ids_spread(id_step)
-            with closing(YearByYear(lives)) as years:
+        for chunk in sample.chunks(chunk_size(setup, len(arms))):
+            with year_by_year(chunk, arms, buffer, id_step) as years:
                 lived = 0
                 for index in batch:
                     for year in range(lived, setup.arms[index].levers.first_year):
                         years.live(year)
                     lived = setup.arms[index].levers.first_year
                     years.decide(lived)
-                    parts[index].append(_snapshot(lives, index))
+                    parts[index].append(_snapshot(years.lives, index))
     return {
         index: FirstYear(*(np.concatenate(each, axis=-1) for each in zip(*chunks, strict=True)))
         for index, chunks in parts.items()
