@@ -23,6 +23,9 @@ class Provenance(Schema):
     rand_of: Whole | None = None
     source: str = "The user's own value"
     status: Annotated[str, one_of("published", "derived", "fitted", "assumed")] = "assumed"
+    origin: Annotated[str, one_of("own", "inherited", "scaled", "set")] = "own"
+    inherited_from: str = ""
+    """The shipped region or extra that the value comes from, scaled or not, if it is not this region's own."""
     draw: Distribution | None = None
     published: OtherGradient | None = None
     alternative: OtherGradient | None = None

@@ -3,4 +3,5 @@
 from pathlib import Path
 
 DATA = Path(__file__).parent
+REGIONS = DATA / "regions"
 USUAL_SEED = 2018

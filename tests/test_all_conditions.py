@@ -219,7 +219,7 @@ def test_what_makes_no_sense_is_refused_by_name(changes, named):
 
 def test_the_burden_is_each_curves_attributable_fraction(cli):
     found = burden({"region": "western-cape", "set": ALL}, None)
-    baseline = found.results.results
+    baseline = found.figures.results.results
     assert (
         found.caused("deaths", "alcohol_use_disorders")
         == row(baseline, "deaths", "alcohol_use_disorders")["baseline"]

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from lastround.sim import run
-from lastround.ui import words
+from lastround.sim.outcomes.figures import figures_of
+from lastround.ui import findings
 
 SMALL = {"agents": 2000, "years": 2, "method": "expected"}
 
@@ -85,4 +86,4 @@ def test_a_doubtful_survey_is_noted(cli):
 @pytest.mark.parametrize(("percent", "word"), [(20, "gain"), (-20, "harm")])
 def test_the_answer_says_who_gains_or_is_harmed(percent, word):
     results = run({"price_change": {"percent": percent}}, **SMALL | {"agents": 20_000})
-    assert f"the {word} leans towards the poor" in words.answer(results, results.comparison.iloc[0].to_dict())
+    assert f"the {word} leans towards the poor" in findings.answer(*figures_of(results))

@@ -32,7 +32,7 @@ def test_the_report_opens_offline_and_keeps_names_as_text(cli, page):
     page.goto(Path("results/report.html").resolve().as_uri())
     assert page.locator("h3").all_inner_texts()[:3] == NAMES
     assert page.locator("b, script").count() == 0
-    assert "fewer deaths" in page.locator("h3 + p").first.inner_text()
+    assert "fewer deaths" in page.locator("h3 + p + p").first.inner_text()
     assert "stand-in survey" in page.locator(".warning").inner_text()
     assert page.locator("figure svg").count() == len(list(Path("results/charts").glob("*.svg"))) == 6
     assert page.locator("#chart-policies text", has_text=NAMES[0]).count() == 1

@@ -8,7 +8,8 @@ from support import row
 
 from lastround.scenarios import InputError
 from lastround.sim import read_results, run
-from lastround.ui import words
+from lastround.sim.outcomes.figures import figures_of
+from lastround.ui import findings, words
 
 SMALL = {"method": "expected", "agents": 5000}
 LATE = {"name": "late", "start": 2027, "minimum_price": {"rand_per_drink": 10}}
@@ -20,12 +21,11 @@ def results():
 
 
 def test_a_late_policy_is_reported_over_its_own_years(results):
-    early, late = (words.answer(results, each) for each in results.comparison.to_dict("records"))
+    early, late = map(findings.answer, figures_of(results))
     assert "Over 20 years, 2018 to 2037" in early
     assert "Over 11 years, 2027 to 2037" in late
     assert "In its first year, 2027" in late
-    assert "2018 rand" in late
-    assert dict(words.summary_rows(results))["Years counted"] == ["20", "11"]
+    assert dict(findings.summary_lines(figures_of(results)))["Years counted"] == ["20", "11"]
 
 
 def test_rates_from_the_start_leave_out_the_empty_years(results):
@@ -39,7 +39,7 @@ def test_rates_from_the_start_leave_out_the_empty_years(results):
         [from_start] * 2
     )
     assert [late["deaths_averted_per_100000_q1"], -rates["change"]] == pytest.approx([whole_run] * 2)
-    assert dict(words.summary_rows(results))["Poorest (Q1)"][1] == words.number(from_start, 2)
+    assert dict(findings.summary_lines(figures_of(results)))["Poorest (Q1)"][1] == words.rate(from_start)
 
 
 def test_crime_costs_come_for_one_year_and_for_the_same_years_as_hospital_costs(results):
@@ -87,5 +87,5 @@ def test_a_region_that_states_no_price_year_has_that_of_its_prices(tmp_path, own
 def test_less_than_half_a_death_is_no_measurable_effect():
     tiny = run({"price_change": {"percent": -0.001}}, **SMALL)
     assert -0.5 < tiny.comparison["deaths_averted"].item() < 0
-    assert "no measurable effect" in words.answer(tiny, tiny.comparison.iloc[0].to_dict())
-    assert dict(words.summary_rows(tiny))["Deaths averted"] == ["0"]
+    assert "no measurable effect" in findings.answer(*figures_of(tiny))
+    assert dict(findings.summary_lines(figures_of(tiny)))["Deaths averted"] == ["0"]

@@ -138,7 +138,7 @@ def test_a_stats_sa_workbook_with_years_in_columns_asks_for_the_place_and_year(r
     assert "2017, 2018" in year and "year = 2018 under [select.population]" in year
     tables = read("population", {"Provinces": rows}, location="western cape", year=2018)
     assert_people(tables)
-    assert "population.xlsx was read for location Western Cape; year 2018." in tables.notes
+    assert "population.xlsx was read for location Western Cape; year 2018." in map(str, tables.notes)
     assert_people(read("population", {"Provinces": rows}, location="Limpopo+Western Cape", year=2018), 3)
     assert_people(read("population", {"A": rows, "B": rows}, sheet="B", location="Limpopo", year=2018), 2)
     with pytest.raises(InputError, match="Did you mean 'Limpopo'"):
@@ -168,7 +168,7 @@ def un_population():
 def test_the_uns_population_is_in_thousands(read):
     tables = read("population", un_population(), year=2019)
     assert_people(tables, 2)
-    assert any("multiplied by 1,000" in note for note in tables.notes)
+    assert any("multiplied by 1,000" in note.text for note in tables.notes)
 
 
 def test_the_setting_that_a_question_offers_works_with_set_and_in_region_toml(cli):
@@ -291,7 +291,7 @@ def test_counts_of_deaths_are_set_against_the_population(read, top, unit):
     Path("people.csv").write_text("\n".join(OWN))
     tables = read("life_table", lines(1), {"tables.population": "people.csv"})
     np.testing.assert_allclose(tables.death_probability, 1 - np.exp(-RATES))
-    assert any("same place and year" in note for note in tables.notes)
+    assert any("same place and year" in note.text for note in tables.notes)
     with pytest.raises(InputError, match="deaths of that same population"):
         read("life_table", lines(9), {"tables.population": "people.csv"})
 
@@ -403,7 +403,7 @@ def rates_at(table, ages, written=str):
 def test_rates_that_stop_early_are_refused_if_closed_and_noted_if_bare(read, table):
     with pytest.raises(InputError, match=r"age_from: the male rows end at age 54.*Add the older bands"):
         read(table, rates_at(table, range(0, 55, 5), band))
-    men, women = read(table, rates_at(table, range(0, 55, 5))).notes
+    men, women = map(str, read(table, rates_at(table, range(0, 55, 5))).notes)
     assert "starts at age 50, and its rate is used for every age up to 110" in men
     assert "female" in women
     assert read(table, rates_at(table, STARTS, band)).notes == ()
@@ -425,9 +425,11 @@ def test_a_row_missing_from_even_first_ages_is_refused(read, age):
 
 
 def test_a_skipped_age_that_may_be_meant_is_noted(read):
-    assert "from age 70 to 80" in read("population", [line for line in OWN if ",75," not in line]).notes[0]
+    assert (
+        "from age 70 to 80" in read("population", [line for line in OWN if ",75," not in line]).notes[0].text
+    )
     ages = [age for age in STARTS if age != 55]
-    assert "from age 50 to 60" in read("life_table", rates_at("life_table", ages)).notes[0]
+    assert "from age 50 to 60" in read("life_table", rates_at("life_table", ages)).notes[0].text
 
 
 @pytest.mark.parametrize(
@@ -442,7 +444,7 @@ def test_a_skipped_age_that_may_be_meant_is_noted(read):
 def test_uneven_first_ages_are_not_taken_for_a_gap(read, ages):
     widths = np.diff(ages, append=ages[-1] + 5)
     rows = [f"{sex},{age},{width * 30_000}" for sex in SEXES for age, width in zip(ages, widths, strict=True)]
-    assert not any("jump" in note for note in read("population", [OWN[0], *rows]).notes)
+    assert not any("jump" in note.text for note in read("population", [OWN[0], *rows]).notes)
 
 
 def test_a_first_year_given_only_in_parts_is_told_what_to_download(read):
@@ -544,7 +546,7 @@ def test_a_pick_may_use_the_columns_own_heading(read):
 
 def test_no_pick_is_ignored_without_a_word(read):
     lines = labelled("Province", "A", "B")
-    assert "year has no effect" in " ".join(read("population", lines, province="A", year=2018).notes)
+    assert "year has no effect" in str(read("population", lines, province="A", year=2018).notes)
     with pytest.raises(InputError, match="provnce has no effect"):
         read("population", lines, provnce="A")
     with pytest.raises(InputError, match="already picks from that column"):

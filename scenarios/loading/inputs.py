@@ -137,10 +137,10 @@ def _after_overrides(key: str, about: Provenance, overrides: Tree) -> Provenance
     """A parameter that is set is no longer drawn. If only a part of its table is set, the rest still is."""
     setting = [each for each in overrides if overlaps(key, each)]
     if any(each.count(".") <= key.count(".") for each in setting):
-        return Provenance(unit=about.unit, source="Set for this run")
+        return Provenance(unit=about.unit, source="Set for this run", origin="set")
     if setting:
         source = f"Partly set for this run. The rest: {about.source}"
-        return Provenance(unit=about.unit, source=source, draw=about.draw)
+        return Provenance(unit=about.unit, source=source, origin="set", draw=about.draw)
     return about
 
 

@@ -35,7 +35,9 @@ def in_own_rand(
         factor = prices.price_index[str(prices.price_year)] / prices.price_index[str(about.rand_of)]
         values = with_value(values, key, times(value_at(values, key), factor))
         converted = f"{about.source}. In {about.rand_of} rand, times {factor:.3f}"
-        provenance[key] = about.model_copy(update={"source": converted, "rand_of": prices.price_year})
+        provenance[key] = about.model_copy(
+            update={"source": converted, "origin": "scaled", "rand_of": prices.price_year}
+        )
     return values, provenance
 
 

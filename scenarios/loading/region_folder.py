@@ -14,12 +14,12 @@ from ..files.text import read_toml
 from ..files.typed_values import quoted
 from ..parameters import Provenance, Tree, merged, split_provenance, tidy_keys, value_at, with_value
 from ..schema import FORMAT_VERSION, check_format_version
-from ..shipped import DATA
+from ..shipped import REGIONS
 from .extra_files import SHARED_EXTRAS, adjustments, keys_added, laid_together, shared_extra, shared_extras
+from .origins import with_origins
 from .price_years import in_own_rand
 from .upgrades import upgraded_region
 
-REGIONS = DATA / "regions"
 _HEALTH_KEYS = ("conditions", "covariances")
 
 
@@ -46,7 +46,9 @@ class RegionFolder:
     def parameters(self, extras: Sequence[str]) -> tuple[Tree, dict[str, Provenance]]:
         """Plain values in the region's own rand, and their provenance, with its extras and the named ones."""
         tree = laid_together(self.tree, self.folders, extras, _read)
-        return in_own_rand(*split_provenance(tree, str(self.folders[0])), self.source("price_index"))
+        values, provenance = split_provenance(tree, str(self.folders[0]))
+        provenance = with_origins(values, provenance, self.folders, self.file)
+        return in_own_rand(values, provenance, self.source("price_index"))
 
 
 def shipped_regions() -> list[str]:

@@ -21,6 +21,7 @@ from .content import Brief
 
 _FINDINGS, _SUMMARY, _IN_WORDS = "Findings", "Summary", "Policy in words"
 _YEARS = ("year", "first_year", "last_year", "first_policy_year", "last_policy_year", "price_year")
+_OF_AN_INPUT = ["key", "value", "unit", "status", "source", "draw", "origin", "inherited_from"]
 _WIDEST_COLUMN, _LONGEST_TEXT = 60, 32_000
 _FORMATS = {100: "#,##0", 0.1: "0.00", 0.001: "0.0000"}
 _BOLD = Font(bold=True)
@@ -57,7 +58,7 @@ def _sheets(brief: Brief) -> dict[str, pd.DataFrame]:
     overall = results.yearly.query("by == 'all' and condition == 'all'").drop(
         columns=["condition", "by", "group"]
     )
-    inputs = pd.DataFrame(run["parameters"])[["key", "value", "unit", "status", "source", "draw"]]
+    inputs = pd.DataFrame(run["parameters"])[_OF_AN_INPUT]
     titles = {each.name: each.title for each in brief.policies}
     findings = pd.DataFrame([_findings(brief, each) for each in brief.policies])
     notes = [("method", words.describe_run(run)), ("method", words.describe_money(run))]

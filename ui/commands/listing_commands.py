@@ -48,7 +48,8 @@ def params(
             f"No key contains {containing!r}. {nearest(containing, [row['key'] for row in rows])}"
         )
     for row in chosen:
-        about = [f"{name}: {row[name]}" for name in ("unit", "status", "source", "draw") if row[name]]
+        fields = ("unit", "status", "source", "draw", "origin", "inherited_from")
+        about = [f"{name.replace('_', ' ')}: {row[name]}" for name in fields if row[name]]
         say(" | ".join([f"{row['key']} = {json.dumps(row['value'])}", *about]))
 
 

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...scenarios.shipped import USUAL_SEED
+
 if TYPE_CHECKING:
     from pandas import DataFrame
 
