@@ -1,96 +1,177 @@
-"""The brief and its workbook."""
+"""What the brief says in words. Its figures are tested in test_brief_figures.py."""
 
+import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
-from support import study_and_setup
+from printed import Page, between, pages_of
+from support import ROOT
 
+from lastround.scenarios.settings import checked_settings
 from lastround.sim import read_results, run
-from lastround.sim.checks.other_ways import most_influential
-from lastround.ui.brief import content, pdf
-from lastround.ui.brief.plain_names import assumption_in_words, policy_in_words
+from lastround.sim.checks.influence import influences
+from lastround.sim.engine.study import read_study
+from lastround.sim.jobs.workers import open_pool
+from lastround.sim.outcomes.figures import figures_of
+from lastround.ui import words
+from lastround.ui.brief.content import Brief, content
 
 NAMES = ["=1+1", '#panic("x") *b* $', "x" * 150]
+SMALL = ["--agents", 1000, "--years", 2, "--draws", 3]
 
 
-def test_twelve_odd_policies_make_two_pages_and_a_workbook_with_no_formula(cli, monkeypatch):
-    levers = ["minimum_price.rand_per_drink = 60", "price_change.percent = -20", ""]
-    levers += [
-        f"closing_time.at = '{hour}:00'\nexcise.percent.wine = {hour}\nstart = 2028" for hour in range(14, 24)
-    ]
-    for number, lever in enumerate(levers):
-        name = NAMES[number] if number < 3 else f"Policy {number}"
-        Path(f"{number:02}.toml").write_text(f"name = '{name}'\n{lever}")
-    said = []
-    monkeypatch.setattr(pdf, "content", lambda brief: said.append(content.content(brief)) or said[-1])
+@pytest.fixture
+def brief(cli, monkeypatch):
+    """Writes a small brief of these scenarios, given by name, and returns its two pages."""
     monkeypatch.setattr("lastround.ui.reports.report.result_charts", lambda _: {})
-    outcome = cli("brief", ".", "--agents", 1000, "--years", 2, "--draws", 3)
-    assert outcome.status == 0, outcome.err
-    assert re.findall(rb"/Count (\d+)", Path("results/brief.pdf").read_bytes())[0] == b"2"
 
-    (text,) = said
-    assert re.search(r"=1\+1. averts the most deaths.*panic.* adds about", text["finding"])
-    assert text["effects"][3][1:3] == ["0", "0 to 0"]
-    assert not re.search(r"--[a-z]|\bnan\b|[a-z]_[a-z]", str([*text.values()]))
-    assert all(
-        words in " ".join(text["limits"])
-        for words in ("first 12 of 13", "stand-in", "held at 2018", "extrapolation")
+    def write(scenarios, *options):
+        files = [Path(f"{number:02}.toml") for number in range(len(scenarios))]
+        for path, (name, levers) in zip(files, scenarios.items(), strict=True):
+            path.write_text(f"name = '{name}'\n{levers}")
+        outcome = cli("brief", *files, *SMALL, *options)
+        assert outcome.status == 0, outcome.err
+        first, second = pages_of("results/brief.pdf")
+        return first, second
+
+    return write
+
+
+def test_the_default_brief_is_two_clean_pages_and_its_comparison_is_as_stored(cli):
+    outcome = cli("brief")
+    assert (outcome.status, "Warning" in outcome.out + outcome.err) == (0, False)
+    pages = pages_of("results/brief.pdf")
+    assert len(pages) == 2
+    assert not re.search(r"Warning|\u2020|n/a|\bnan\b|--[a-z]|[a-z]_[a-z]|mup-15", " ".join(pages))
+    stored = pd.read_csv(ROOT / "tests/default_brief.csv")
+    pd.testing.assert_frame_equal(pd.read_csv("results/comparison.csv"), stored, rtol=1e-3)
+    report = Path("results/report.html").read_text()
+    assert "Alcohol policy" in between(report, "<h1>", "</h1>")
+    assert "mup-15" not in report.split('id="appendix"')[0]
+
+
+def test_thirteen_odd_policies_make_two_pages_and_a_workbook_with_no_formula(brief):
+    levers = ["minimum_price.rand_per_drink = 14", "price_change.percent = -20", ""]
+    scenarios = dict(zip(NAMES, levers, strict=True))
+    for hour in range(15, 24):
+        scenarios[f"Policy {hour}"] = (
+            f"closing_time.at = '{hour}:00'\nexcise.percent.wine = {hour}\nstart = 2028"
+        )
+    first, second = brief(scenarios | {"The last": "minimum_price.rand_per_drink = 90"})
+    assert re.search(r"The last. averts the most deaths.*panic.* adds about", first)
+    assert "Only 12 of the 13" in first
+    assert "0 0 to 0 n/a 0% R0 R0 R0" in first
+    assert not re.search(r"--[a-z]|\bnan\b|[a-z]_[a-z]", first + second)
+    assert {"brief.pdf", "results.xlsx", "report.html"} <= set(read_results("results").run["files"])
+    book = openpyxl.load_workbook("results/results.xlsx", read_only=True)
+    cells = [
+        cell for name in ("Summary", "Findings", "Comparison") for row in book[name].rows for cell in row
+    ]
+    assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
+
+
+def test_every_warning_is_printed_and_on_the_first_page_if_it_is_of_the_headline(brief):
+    first, second = brief(
+        {
+            "Floor": "minimum_price.rand_per_drink = 12",
+            "Floor, high": "minimum_price.rand_per_drink = 60",
+            "Duty": "excise = { percent = 1000, pass_through = 0 }",
+            "Weak": "closing_time = { at = '00:00', elasticity = 0.3 }",
+            "Strong": "closing_time = { at = '00:00', elasticity = 1 }",
+        }
     )
+    assert "\u201cFloor, high\u201d: This goes beyond the evidence" in first
+    assert "\u201cFloor\u201d: This goes" not in first + second
+    assert "\u201cDuty\u201d: The tax would be more than all that people spend" in second
+    assert "\u201cWeak\u201d and \u201cStrong\u201d: These cannot be compared" in second
+    assert re.findall(r"(\w+) \u2020", between(first, "VAT and excise Floor", "Each figure")) == [
+        "high",
+        "Duty",
+        "Weak",
+        "Strong",
+    ]
+    assert "(0.3)" in between(first, "Weak Bars", "Strong")
 
     results = read_results("results")
-    assert {"brief.pdf", "results.xlsx", "report.html"} <= set(results.run["files"])
-    book = openpyxl.load_workbook("results/results.xlsx", read_only=True)
-    cells = [cell for name in ("Summary", "Comparison", "Inputs") for row in book[name].rows for cell in row]
-    assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
-    first = list(book["Summary"].values)[1]
-    assert first[1] == pytest.approx(results.comparison["deaths_averted"][0] / 2)
+    warnings = [each["plain"] for each in results.run["note_records"] if each["level"] == "warning"]
+    in_report = " ".join(Page(Path("results/report.html").read_text()).paragraphs)
+    assert len(warnings) >= 5
+    assert [each for each in warnings if each not in first + second or each not in in_report] == []
+
+    # Where a note goes cannot depend on what it says.
+    notes = [
+        each | {"text": f"<{at}>", "plain": f"<{at}>"} for at, each in enumerate(results.run["note_records"])
+    ]
+    said = json.dumps(
+        content(Brief(replace(results, run=results.run | {"note_records": notes, "notes": []})))
+    )
+    for at, each in enumerate(results.run["note_records"]):
+        said = said.replace(f"<{at}>", json.dumps(each["plain"])[1:-1])
+    assert json.loads(said) == content(Brief(results))
 
 
-def test_the_finding_is_true_of_no_effect_and_of_harm():
-    def finding(*values):
-        return content.finding(
-            [{"title": "A", "years": 5, "value": each, "low": each - 2, "high": each + 2} for each in values]
+def test_renaming_a_scenario_changes_nothing_but_its_name(brief):
+    def pages(first, second):
+        found = brief(
+            {first: "minimum_price.rand_per_drink = 12", second: "minimum_price.rand_per_drink = 60"}
         )
+        return [page.replace(second, "B").replace(first, "A") for page in found]
 
-    assert finding(0.2) == "This policy has no measurable effect on deaths."
-    early, late = (
-        {"title": str(years), "years": years, "value": each, "low": 0, "high": 9}
-        for each, years in ((5, 3), (8, 1))
+    assert pages("mup-10", "mup-10, high") == pages("Alpha", "Beta")
+
+
+def test_a_policy_with_no_effect_has_no_headline_and_no_causes(brief):
+    first, second = brief({"Nothing": ""}, "--region", "western-cape", "--method", "cohort")
+    assert "This policy has no measurable effect on deaths." in first
+    assert "No single assumption stands out" in second
+
+
+def test_a_region_without_the_cancer_that_lends_its_gradient_is_warned_of(tmp_path):
+    (tmp_path / "region.toml").write_text(
+        'based_on = "western-cape-2027"\nwithout = ["conditions.breast_cancer"]'
     )
-    assert "3\u201d averts the most deaths: about 5 a year once it starts" in content.finding([early, late])
-    assert finding(0, 0).startswith("No policy")
-    assert finding(-30).endswith("adds about 30 deaths a year, and plausibly from 28 to 32.")
-    assert finding(1234).endswith("averts about 1,200 deaths a year, and plausibly from 1,200 to 1,200.")
+    notes = run("midnight", region=tmp_path, agents=500, years=1).run["note_records"]
+    (note,) = (each for each in notes if each["code"] == "gradient_lost")
+    assert note["level"] == "warning"
+    assert "Liver cancer" in note["plain"]
 
 
-def test_a_floor_is_told_as_the_price_of_a_beer_and_a_box_of_wine():
-    floor = {
-        "minimum_price": {"rand_per_drink": {"all": 10, "off_trade_wine": 6}},
-        "closing_time": {"at": "00:30"},
-    }
-    study, setup = study_and_setup(scenarios=floor)
-    words = policy_in_words(study.inputs.policies[0], setup.region)
-    assert all(
-        each in words
-        for each in (
-            "12:30am",
-            "R6 on wine in shops, R10 on the rest",
-            "R11.00 for a 330",
-            "R240 for a 5-litre",
+@pytest.mark.parametrize(("seed", "draws"), [(2018, 4), (1, 8)])
+def test_the_inputs_that_matter_are_of_the_policys_own_levers_and_large_conditions(seed, draws):
+    settings = {"region": "western-cape-2027", "method": "expected", "agents": 2000, "years": 2, "seed": seed}
+    study = read_study(checked_settings(scenarios=["midnight", "mup-15"], draws=draws, **settings))
+    midnight, floor = figures_of(run("midnight", "mup-15", draws=draws, **settings))
+    with open_pool(2) as pool:
+        of_hours, of_price = (
+            [each.key for each in influences(study, own, pool)] for own in (midnight, floor)
         )
-    )
+    assert "closing_time.elasticity" in of_hours[:2]
+    assert of_price[0] == "price.elasticity"
+    assert not [key for key in of_hours if key.startswith("price")]
+    assert not [key for key in of_price if re.search("closing_time|cancer|stroke", key)]
 
 
-def test_the_assumptions_that_matter_most_are_those_that_drive_the_draws():
-    results = run(["midnight", "no-change"], method="expected", agents=2000, years=2, draws=128)
-    found = most_influential(results, 3)
-    assert {each.key for each in found[:2]} == {"closing_time.elasticity", "conditions.tb.risk.slope"}
-    assert all(each.scenario == "midnight" and each.if_low < each.if_high for each in found[:2])
-    assert assumption_in_words("conditions.tb.risk.slope", results.run["conditions"], "").endswith(
-        "risk of TB"
-    )
+@pytest.mark.parametrize(
+    ("show", "value", "text"),
+    [
+        (words.rate, 6.9455, "6.9"),
+        (words.rate, 2.04, "2.0"),
+        (words.rate, 9.96, "10"),
+        (words.count, 1185.3, "1,190"),
+        (words.rough, 1185.3, "1,200"),
+        (words.rough, -0.49, "0"),
+        (words.rand, 1185.3, "R1,190"),
+        (words.rand, 9.5, "R9.50"),
+        (words.rand, -999.6e6, "-R1bn"),
+        (words.percent, -0.004, "0%"),
+    ],
+)
+def test_a_figure_is_rounded_once(show, value, text):
+    assert show(value) == text
 
 
 def test_python_can_write_the_report_which_keeps_flags_and_unused_inputs_out(tmp_path, monkeypatch):

@@ -44,3 +44,17 @@ def test_without_a_lag_the_time_spent_ill_is_the_delay_and_the_whole_curve_is_re
 
     assert abs(share_of_the_curve(2018)) < 0.01
     assert share_of_the_curve(2057) == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("remission", [0, 0.3])
+def test_onsets_replace_those_who_recover_so_that_prevalence_holds(remission):
+    added = {"kind": "lasting", "cases": 50_000, "deaths": 10, "remission": remission}
+    added["risk"] = {"form": "log_linear", "slope": 0.001}
+    yearly = run(
+        "no-change", method="expected", agents=10_000, years=10, set={"conditions.new": added}
+    ).yearly
+    first, last = (
+        row(yearly, "case_years", "new", year=year)["baseline"] / row(yearly, "adults", year=year)["baseline"]
+        for year in (2018, 2027)
+    )
+    assert last == pytest.approx(first, rel=0.03)

@@ -55,6 +55,24 @@ def test_only_homebrew_drinkers_switch_and_they_replace_30_percent(people):
     assert switched[brews].to_numpy() == pytest.approx(0.3 * fall[brews].to_numpy(), abs=0.01)
 
 
+def test_nobody_gives_up_homebrew_because_other_drink_is_cheaper():
+    table = quick({"price_change": {"percent": -20}}).results
+    assert relative_change(table, "drinks") > 0.02
+    assert row(table, "homebrew_drinks")["change"] == 0
+
+
+def test_risk_stops_rising_at_the_cap_on_the_dose(tmp_path):
+    cheap = {"name": "cheap", "price_change": {"percent": -80}}
+    run(cheap, agents=4000, years=1, method="expected", out=tmp_path, people=True)
+    people = pd.read_parquet(tmp_path / "people.parquet").query("scenario == 'cheap' and drinks > 0")
+    # 68 litres a year, at 15 ml and 12 g to a drink.
+    grams_a_day, cap = people["drinks"] * 12 / 365, 68_000 / 15 * 12 / 365
+    assert (grams_a_day > 1.2 * cap).any()
+    assert np.log(people["tb_risk"]).to_numpy() == pytest.approx(
+        0.0179695 * np.minimum(grams_a_day, cap), rel=0.005
+    )
+
+
 def test_people_respond_to_their_own_prices_at_constant_elasticity(people):
     before = people.loc["baseline"].query(
         "year == 2018 and wealth == 'Q4' and drinker == 'heavy' and homebrew_drinks == 0"

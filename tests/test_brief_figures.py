@@ -1,0 +1,404 @@
+"""Each figure of the PDF, the report and the workbook, against one from the yearly rows, the draws or a plain run."""
+
+import math
+import tomllib
+from contextlib import chdir
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from printed import Page, between, digits, numbers, pages_of, people, percent, places, rand, rate
+from support import ROOT, row
+
+from lastround.sim import read_results, run
+from lastround.ui.brief.content import Brief
+from lastround.ui.brief.pdf import brief_chart
+from lastround.ui.cli import main
+
+REGION = "western-cape-2027"
+SIZE = {"region": REGION, "method": "expected", "years": 5}
+DRAWS, AGENTS = 12, 2000
+FILES = {
+    "floor.toml": "name = 'Late floor'\nstart = 2029\nminimum_price.rand_per_drink = 15",
+    "cheap.toml": "name = 'Cheap drink'\nprice_change.percent = -5",
+}
+TITLES = {"midnight": "Closing at midnight", "Late floor": "Late floor", "Cheap drink": "Cheap drink"}
+STARTS = {"midnight": 2027, "Late floor": 2029, "Cheap drink": 2027}
+ADULTS = 6_027_095
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    with chdir(path := tmp_path_factory.mktemp("brief")):
+        for name, text in FILES.items():
+            Path(name).write_text(text)
+        size = f"--years 5 --draws {DRAWS} --agents {AGENTS}".split()
+        assert main(["brief", "midnight", *FILES, *size]) == 0
+    return path / "results"
+
+
+@pytest.fixture(scope="module")
+def pdf(folder):
+    return pages_of(folder / "brief.pdf")
+
+
+@pytest.fixture(scope="module")
+def report(folder):
+    return Page((folder / "report.html").read_text())
+
+
+@pytest.fixture(scope="module")
+def policies(folder):
+    yearly, draws = (pd.read_csv(folder / name) for name in ("yearly.csv", "draws.csv"))
+    return [ByHand(name, yearly, draws) for name in TITLES]
+
+
+class ByHand:
+    def __init__(self, name, yearly, draws):
+        self.name, self.title, self.start = name, TITLES[name], STARTS[name]
+        self.years = 2032 - self.start
+        self.yearly = yearly[(yearly["scenario"] == name) & (yearly["year"] >= self.start)]
+        self.whole_run = yearly[yearly["scenario"] == name]
+        drawn = -draws.loc[draws["scenario"] == name, "deaths_change"]
+        self.deaths = np.array([drawn.mean(), *np.percentile(drawn, [2.5, 97.5])])
+        self.a_year = self.deaths / self.years
+        self.drinks = 100 * self.first("drinks") / self.first("drinks", column="baseline")
+        self.spending, self.tax = self.first("spend"), self.first("vat") + self.first("excise")
+        self.sellers = self.spending - self.tax
+        self.via_others = 100 * self.total("deaths_via_others_drinking") / self.total("deaths")
+
+    def rows(self, measure, condition, group, table=None):
+        table = self.yearly if table is None else table
+        return table[
+            (table["measure"] == measure) & (table["condition"] == condition) & (table["group"] == group)
+        ]
+
+    def first(self, measure, group="all", column="change"):
+        return self.rows(measure, "all", group)[column].iloc[0]
+
+    def total(self, measure, group="all", column="change", condition="all"):
+        return self.rows(measure, condition, group)[column].sum()
+
+    def today(self, measure, group="all", condition="all"):
+        return self.rows(measure, condition, group, self.whole_run)["baseline"].sum()
+
+    def per_100000(self, group, measure="deaths"):
+        return -1e5 * self.total(measure, group) / self.total("life_years", group, "baseline")
+
+    def per_adult(self, group):
+        return self.first("spend", group) / self.first("adults", group, "baseline")
+
+    def of_income(self, group):
+        """The survey's incomes of 2015, for each person, as each adult's in 2026 rand."""
+        return 100 * self.per_adult(group) / ({"Q1": 5000, "Q5": 142_800}[group] * INCOME_FACTOR)
+
+
+def _income_factor():
+    region = ROOT / "scenarios/regions" / REGION
+    index = tomllib.loads((region / "region.toml").read_text())["price_index"]
+    index = index.get("value", index)
+    everybody = pd.read_csv(region / "population.csv")["people"].sum()
+    return index["2026"] / index["2015"] * everybody / ADULTS
+
+
+INCOME_FACTOR = _income_factor()
+
+
+def central(folder, values=None, agents=10 * AGENTS):
+    return run("midnight", *(folder.parent / name for name in FILES), **SIZE, agents=agents, set=values or {})
+
+
+def test_the_finding_is_of_the_best_and_the_worst(pdf, policies):
+    assert len(pdf) == 2
+    _, floor, cheap = policies
+    assert floor.deaths[0] == max(each.deaths[0] for each in policies)
+    best = between(pdf[0], "\u201cLate floor\u201d averts the most deaths in all: about", "in VAT and excise")
+    mean, low, high = (people(each, 2) for each in floor.a_year)
+    assert numbers(best) == [mean, 2029, low, high, *map(rand, (floor.spending, floor.sellers, floor.tax))]
+    assert best.count(" more") == 3
+    assert best.index("drinkers spend") < best.index("sellers take") < best.index("the state")
+    worst = between(pdf[0], "\u201cCheap drink\u201d adds about", "Warning")
+    assert numbers(worst) == [people(-cheap.a_year[at], 2) for at in (0, 2, 1)]
+
+
+def test_the_table_of_effects(pdf, policies):
+    headings = (
+        "Deaths averted a year Range Share via others' drinking Drinking Spending on alcohol Sellers' revenue"
+    )
+    table = between(pdf[0], f"{headings} VAT and excise", "Each figure")
+    assert numbers(table) == [
+        figure
+        for each in policies
+        for figure in (
+            *(people(deaths, 2) for deaths in each.a_year),
+            places(each.via_others),
+            percent(each.drinks),
+            *map(rand, (each.spending, each.sellers, each.tax)),
+        )
+    ]
+    assert f"average over {DRAWS} sets" in pdf[0]
+    assert "2027 to 2031, against today's rules. Money is in 2026 rand." in pdf[0]
+
+
+def test_the_chart_has_the_tables_figures(folder, policies):
+
+    drawn = brief_chart(Brief(read_results(folder))).data[["value", "low", "high"]].to_numpy()
+    assert drawn == pytest.approx(np.array([each.a_year for each in policies]))
+
+
+def test_the_table_of_who_gains_and_who_pays(folder, pdf, policies):
+    table = between(pdf[1], "Policy Poorest Richest Poorest Richest Poorest Richest", "The nation's")
+    intervals, expected = read_results(folder).uncertainty, []
+    for each in policies:
+        for group in ("Q1", "Q5"):
+            deaths = row(intervals, "deaths", group=group, scenario=each.name)
+            scale = -1e5 / each.total("life_years", group, "baseline")
+            expected += map(rate, (each.per_100000(group), deaths["high"] * scale, deaths["low"] * scale))
+        expected += [rand(each.per_adult("Q1")), rand(each.per_adult("Q5"))]
+        expected += [percent(each.of_income("Q1")), percent(each.of_income("Q5"))]
+    assert numbers(table) == expected
+    shares = [100 * policies[0].first("adults", group, "baseline") / ADULTS for group in ("Q1", "Q5")]
+    assert numbers(between(pdf[1], "poorest fifth are", "Who gains rests")) == [*map(places, shares)]
+
+
+def test_poorest_and_richest_are_said_to_swap_only_where_they_do(folder, pdf, policies):
+    at_central = central(folder).comparison.set_index("scenario")
+    poorest_lead = (at_central.filter(regex="q[15]_from_start").diff(axis=1).iloc[:, 1] < 0).to_dict()
+    swapped = [
+        each.title
+        for each in policies
+        if (each.per_100000("Q1") > each.per_100000("Q5")) != poorest_lead[each.name]
+    ]
+    said = pdf[1].partition("swap places")[2].partition(".")[0]
+    assert [title for title in TITLES.values() if title in said] == swapped
+
+
+def test_what_alcohol_costs_today(pdf):
+    def without_alcohol(values, **size):
+        values = {"assumptions.disease_states": "published"} | values
+        return run("no-alcohol", region=REGION, method="expected", years=1, set=values, **size)
+
+    drawn = without_alcohol({}, agents=10_000, draws=DRAWS)
+    deaths = -drawn.draws["deaths_change"]
+    by_gbd = without_alcohol({"gbd.weight": 1, "nights.injuries.*.conditions": []}, agents=200_000)
+    injuries = sum(
+        -row(drawn.results, "deaths", name)["change"] for name in drawn.run["condition_groups"]["injuries"]
+    )
+    adults_who_die = (
+        row(drawn.results, "deaths")["baseline"] + row(drawn.results, "deaths", "other")["baseline"]
+    )
+    text = between(pdf[0], "What alcohol costs today", "The policies")
+    *figures, share_of_all, dalys, largest, gbd = numbers(text)
+    assert figures == [
+        26,
+        digits(deaths.mean(), 2),
+        2027,
+        *(digits(each, 2) for each in np.percentile(deaths, [2.5, 97.5])),
+    ]
+    # Children's deaths are a few in a hundred of all, and are not in a run's tables.
+    assert (
+        0.9 * 100 * deaths.mean() / adults_who_die - 0.5
+        < share_of_all
+        < 100 * deaths.mean() / adults_who_die + 0.5
+    )
+    assert dalys == digits(-drawn.draws["dalys_change"].mean(), 2)
+    assert largest == places(100 * injuries / deaths.mean())
+    assert "is from injuries" in text
+    assert gbd == digits(by_gbd.comparison["deaths_averted"].item(), 2)
+    assert ("outside that range" in text) == (gbd < figures[3])
+
+
+@pytest.mark.parametrize(
+    ("label", "values"),
+    [
+        ("Each input at its central value", {}),
+        ("The Global Burden of Disease study's risks", {"gbd.weight": 1, "nights.injuries.*.conditions": []}),
+        ("Only the earlier studies' conditions", {"extras": "-all-conditions"}),
+        ("The earlier studies' risks of injury", {"nights.injuries.*.conditions": []}),
+        ("No harm from other people's drinking", {"nights.injuries.*.others_share": 0}),
+        ("Risk of injury lasts until sober", {"nights.until_cleared": 1}),
+        ("No shebeens", {"nights.unlicensed_share": 0}),
+        ("No illicit drink", {"nights.illicit.share": 0}),
+    ],
+)
+def test_each_other_way_is_a_run_with_that_one_change(folder, pdf, policies, label, values):
+    averted = central(folder, values).comparison["deaths_averted"]
+    expected = [people(deaths / each.years, 2) for deaths, each in zip(averted, policies, strict=True)]
+    assert numbers(between(between(pdf[1], "Other ways", "Each later row"), label, "\0"))[:3] == expected
+
+
+def test_each_input_that_is_named_moves_the_answer_as_it_says(folder, pdf):
+    def a_year(values):
+        return central(folder, values).comparison["deaths_averted"][1] / 3
+
+    elasticities = {each["key"]: each["value"] for each in read_results(folder).run["parameters"]}[
+        "price.elasticity"
+    ]
+    ends = {
+        "How much people cut back when prices rise": [
+            {
+                f"price.elasticity.{group}": [each * math.exp(0.3 * score) for each in values]
+                for group, values in elasticities.items()
+            }
+            for score in (-1.96, 1.96)
+        ],
+        "How sharply drinking raises the risk of TB": [
+            {"conditions.tb.risk.slope": 0.0179695 + 0.007215 * score} for score in (-1.96, 1.96)
+        ],
+        # A triangle from 0 to 1 with its peak at 0, which is also its central value.
+        "How long the risk of injury lasts after drinking": [{}, {"nights.until_cleared": 1 - 0.025**0.5}],
+    }
+    text = between(pdf[1], "The assumptions that matter most", "Before you quote")
+    assert numbers(between(text, "\u201cLate floor\u201d averts", "deaths")) == [people(a_year({}), 2)]
+    for name, values in ends.items():
+        # The brief moves each input on fewer people, and prints two digits.
+        assert numbers(between(text, name, "\0"))[:2] == pytest.approx([*map(a_year, values)], rel=0.05)
+
+
+def test_the_reports_findings(report, policies):
+    answers = [each for each in report.paragraphs if each.startswith("In its first year")]
+    for text, each in zip(answers, policies, strict=True):
+        sign = np.sign(each.deaths[0])
+        mean, *ends = sign * each.deaths
+        largest = min(
+            set(each.yearly.query("measure == 'deaths'")["condition"]) - {"all", "other"},
+            key=lambda name, each=each, sign=sign: sign * each.total("deaths", condition=name),
+        )
+        assert numbers(text) == [
+            each.start,
+            percent(abs(each.drinks)),
+            *(rand(abs(amount)) for amount in (each.spending, each.sellers, each.tax)),
+            *(each.years, each.start, 2031),
+            *(people(mean), 95, *map(people, sorted(ends))),
+            people(mean / each.years),
+            places(100 * each.total("deaths", condition=largest) / each.total("deaths")),
+            places(each.via_others),
+        ]
+        sides = [
+            word
+            for word in text.replace(":", " ").replace(",", " ").replace(".", " ").split()
+            if word in ("more", "less", "fewer")
+        ]
+        assert sides[:5] == [
+            *(
+                "more" if change > 0 else "less"
+                for change in (each.drinks, each.spending, each.sellers, each.tax)
+            ),
+            "fewer" if sign > 0 else "more",
+        ]
+        assert f"from {largest.replace('_', ' ')}" in text.lower()
+
+
+def test_the_reports_table_of_the_policies(report, policies):
+    assert report.rows[0][1:] == [*TITLES.values()]
+    lines = {
+        "Year": lambda each: [each.start],
+        "Drinks": lambda each: [percent(each.drinks)],
+        "Spending": lambda each: [rand(each.spending)],
+        "VAT and excise": lambda each: [rand(each.tax)],
+        "Retail revenue": lambda each: [rand(each.sellers)],
+        "Years counted": lambda each: [each.years],
+        "Deaths averted": lambda each: [people(each.deaths[0])],
+        "95% interval": lambda each: [*map(people, each.deaths[1:])],
+        "Via their own drinking": lambda each: [
+            people(each.total("deaths_via_others_drinking") - each.total("deaths"))
+        ],
+        "Via other people's": lambda each: [people(-each.total("deaths_via_others_drinking"))],
+        **{
+            f"From {label}": lambda each, group=group: [
+                people(-each.total("deaths_by_group", condition=group))
+            ]
+            for label, group in {
+                "infections": "infections",
+                "cancers": "cancers",
+                "heart and stroke": "heart_and_stroke",
+                "other chronic illness": "other_chronic",
+                "injuries": "injuries",
+            }.items()
+        },
+        "DALYs averted": lambda each: [people(-each.total("dalys"))],
+        "Hospital costs saved (20 conditions not costed)": lambda each: [rand(-each.total("hospital_cost"))],
+        "Poorest (Q1)": lambda each: [rate(each.per_100000("Q1"))],
+        "Richest (Q5)": lambda each: [rate(each.per_100000("Q5"))],
+        "Poorest (Q1), at most this large": lambda each: [percent(each.of_income("Q1"))],
+    }
+    for label, expected in lines.items():
+        assert [*map(numbers, report.cells(label)[0])] == [*map(expected, policies)], label
+    assert [*map(numbers, report.cells("Richest (Q5)")[1])] == [
+        [percent(each.of_income("Q5"))] for each in policies
+    ]
+
+
+def test_the_reports_other_tables(report, policies):
+    midnight, floor, _ = policies
+    today, change = report.cells("Spending, 2029")[0]
+    baseline = floor.first("spend", column="baseline")
+    assert numbers(f"{today} {change}") == [
+        rand(baseline),
+        rand(floor.spending),
+        percent(100 * floor.spending / baseline),
+    ]
+    today, change, _ = report.cells("Deaths from these conditions, 2027 to 2031")[0]
+    deaths, baseline = midnight.total("deaths"), midnight.today("deaths")
+    assert numbers(f"{today} {change}") == [
+        people(baseline),
+        people(deaths),
+        percent(100 * deaths / baseline),
+    ]
+    assert [*map(numbers, report.cells("Late floor")[0])] == [
+        [people(-each)] for each in floor.rows("deaths", "all", "all", floor.whole_run)["change"]
+    ]
+    for group in ("Q1", "Q3"):
+        assert numbers(" ".join(report.cells("Late floor", group)[0])) == [
+            people(-floor.total("deaths", group)),
+            rate(floor.per_100000(group)),
+            rate(floor.per_100000(group, "dalys")),
+            rand(floor.per_adult(group)),
+        ]
+    assert numbers(" ".join(report.cells("Infections: TB")[1])) == [
+        people(floor.today("deaths", condition="tb")),
+        *(people(-floor.total(measure, condition="tb")) for measure in ("deaths", "dalys")),
+        rand(-floor.total("hospital_cost", condition="tb")),
+    ]
+    assert numbers(" ".join(report.cells("Late floor", "heavy")[0])) == [
+        people(-floor.total(measure, "heavy"))
+        for measure in ("deaths", "deaths_via_own_drinking", "deaths_via_others_drinking")
+    ]
+
+
+@pytest.mark.parametrize(("sheet", "names"), [("Findings", [*TITLES.values()]), ("Summary", [*TITLES])])
+def test_the_workbooks_summary(folder, policies, sheet, names):
+    book = openpyxl.load_workbook(folder / "results.xlsx")
+    assert (book.sheetnames[0], book.active.title) == ("Summary", "Findings")
+    header, *rows = book[sheet].values
+    assert [each[0] for each in rows] == names
+    for cells, each in zip(rows, policies, strict=True):
+        assert {
+            name: cell for name, cell in zip(header, cells, strict=True) if isinstance(cell, int | float)
+        } == pytest.approx(
+            {
+                **dict(zip(("Deaths averted a year", "Range: low", "Range: high"), each.a_year, strict=True)),
+                "Deaths averted in all": each.deaths[0],
+                "Years counted": each.years,
+                "Drinks, first year, %": each.drinks,
+                "VAT and excise, first year, 2026 rand": each.tax,
+                "Spending, first year, 2026 rand": each.spending,
+                "Sellers' revenue, first year, 2026 rand": each.sellers,
+            }
+        )
+
+
+def test_the_comparison(folder, policies):
+    table = pd.read_csv(folder / "comparison.csv")
+    for column, expected in {
+        "deaths_averted_a_year": lambda each: each.a_year[0],
+        "deaths_averted_low": lambda each: each.deaths[1],
+        "deaths_averted_high": lambda each: each.deaths[2],
+        "tax_change": lambda each: each.tax,
+        "spend_percent": lambda each: 100 * each.spending / each.first("spend", column="baseline"),
+        "life_years_gained": lambda each: each.total("life_years"),
+        "deaths_averted_per_100000_q5_from_start": lambda each: each.per_100000("Q5"),
+    }.items():
+        assert table[column].tolist() == pytest.approx([*map(expected, policies)]), column
