@@ -12,10 +12,10 @@ import tempfile
 import time
 from contextlib import chdir, redirect_stdout
 from pathlib import Path
-from unittest import mock
 
+from lastround.sim import read_results
 from lastround.ui.brief.content import Brief, content
-from lastround.ui.brief.pdf import typeset, write_pdf
+from lastround.ui.brief.pdf import typeset
 from lastround.ui.cli import main
 
 DOCS = Path(__file__).resolve().parent
@@ -27,23 +27,14 @@ PYTHON_OR_GENERATED = re.compile(
 
 def brief(arguments: list[str], pictures: list[str], files: dict[str, str]) -> Brief:
     """Write a brief in a folder with these files, and keep its first pages as the named pictures."""
-    kept = []
-
-    def keep(made: Brief, path: Path) -> None:
-        kept.append(made)
-        write_pdf(made, path)
-        for name, page in zip(pictures, typeset(made, format="png", ppi=80), strict=False):
-            (PICTURES / name).write_bytes(page)
-
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        chdir(folder),
-        mock.patch("lastround.ui.brief.pdf.write_pdf", keep),
-    ):
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
         for name, text in files.items():
             Path(name).write_text(text)
         assert main(arguments) == 0
-    return kept[0]
+        made = Brief(read_results("results"))
+    for name, page in zip(pictures, typeset(made, format="png", ppi=80), strict=False):
+        (PICTURES / name).write_bytes(page)
+    return made
 
 
 def headline() -> str:
