@@ -1,13 +1,18 @@
 """A Mesa agent that is a live view of one simulated person."""
 
+import inspect
 import itertools
 import weakref
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, wraps
 from typing import Any, Protocol
 
 import mesa
 
 from .compiled.arrays import Floats
+
+_IS_GUARDED = "runs_once_a_year"
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,16 @@ class Drinker(mesa.Agent):
     override `respond` or `respond_all`.
     """
 
+    _was_stepped_by_caller = False
+    _unclaimed_step: tuple[Any, ...] = ()
+    """What the model's own call of `step` returned, until the user's program asks for that step too."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        step = inspect.getattr_static(cls, "step")
+        if inspect.isfunction(step) and step is not Drinker.step and not hasattr(step, _IS_GUARDED):
+            cls.step = _once_a_year(step)
+
     def __init__(self, model: Any, person: int) -> None:
         _let_go_of(model)
         super().__init__(model)
@@ -49,7 +64,6 @@ class Drinker(mesa.Agent):
         self.wealth: str = about["wealth"]
         self.drinker_group: str = about["drinker"]
         self.venue: str = about["venue"]
-        self.unlicensed: bool = about.get("unlicensed", False)
 
     @property
     def age(self) -> int:
@@ -84,10 +98,40 @@ class Drinker(mesa.Agent):
         """Called once a year's events are drawn, for every adult who began it alive in either arm.
 
         It may read the two lives and keep what it likes. Drinking changes only through `respond`.
+        Your program may call it too, before or after the model's step, and it still runs once a year.
+        One that needs arguments is left to your program.
         """
+
+    @cached_property
+    def unlicensed(self) -> bool:
+        """Whether their venue is a shebeen. A subclass may have an `unlicensed` of its own."""
+        return self._population.describe(self.person).get("unlicensed", False)
+
+    def _take_models_step(self) -> None:
+        if not self._was_stepped_by_caller:
+            self._unclaimed_step = ()
+            self._unclaimed_step = (self.step(),)
+        self._was_stepped_by_caller = False
 
     def __repr__(self) -> str:
         return f"Drinker({self.person}: {self.sex}, {self.age}, {self.wealth}, {self.drinker_group})"
+
+
+def _once_a_year(step: Callable[..., Any]) -> Callable[..., Any]:
+    """The model's call and the first of the user's in that year are one step, taken by whichever comes first."""
+
+    @wraps(step)
+    def guarded(self: Drinker, *arguments: Any, **options: Any) -> Any:
+        if type(self).step is not guarded:  # A subclass has reached this through super().
+            return step(self, *arguments, **options)
+        unclaimed, self._unclaimed_step = self._unclaimed_step, ()
+        if unclaimed and not (arguments or options):
+            return unclaimed[0]
+        self._was_stepped_by_caller = True
+        return step(self, *arguments, **options)
+
+    setattr(guarded, _IS_GUARDED, True)
+    return guarded
 
 
 class _WeakKey:

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
 from .errors import InputError, nearest
-from .files.typed_values import normal_name, quoted
+from .files.typed_values import normal_name, quoted, storable
 from .schema import ByWealth, Positive, Schema, Whole, one_of, validated
 from .uncertainty import Distribution
 
 Tree = dict[str, Any]
+_WORDS = ("name", "description", "label", "what", "source", "unit")
 
 
 class OtherGradient(Schema):
@@ -34,17 +35,24 @@ class Provenance(Schema):
 def tidy_keys(tree: Mapping[str, Any], source: str) -> Tree:
     """The same tree with every key in one spelling, so that `Closing Time` is `closing_time`.
 
-    NumPy values and paths become plain ones.
+    NumPy values and paths become plain ones, and words that will be shown become fit to show.
     """
     tidy: Tree = {}
     for key, value in tree.items():
-        name = normal_name(str(key))
+        name = normal_name(storable(str(key)))
         if name in tidy:
             raise InputError(f"{source}: the key {quoted(key)} is there twice. Keep one.")
         value = value.tolist() if hasattr(value, "tolist") else value
         value = os.fspath(value) if isinstance(value, os.PathLike) else value
+        value = _fit_to_show(value) if name.rpartition(".")[2] in _WORDS else value
         tidy[name] = tidy_keys(value, source) if isinstance(value, Mapping) else value
     return tidy
+
+
+def _fit_to_show(words: Any) -> Any:
+    if isinstance(words, Mapping) and "value" in words:
+        return {**words, "value": _fit_to_show(words["value"])}
+    return storable(words) if isinstance(words, str) else words
 
 
 def merged(under: Tree, over: Tree) -> Tree:

@@ -56,10 +56,12 @@ class Job:
     people: bool = False
     progress: Progress | None = None
     add_tables: Callable[[Results], Results] | None = None
+    with_tables: Callable[[Results, Path], None] | None = None
+    """Writes files into a scratch folder. They reach `out` with the tables, or nothing does."""
     afterwards: Callable[[Results], None] | None = None
     """Called once the tables are safe in `out`, while the folder is still locked."""
     more_files: tuple[str, ...] = ()
-    """The names that `add_tables` and `afterwards` will need in `out`."""
+    """The names that those three will need in `out`."""
 
 
 def run(
@@ -158,12 +160,18 @@ def run_study(study: Study, job: Job) -> Results:
         check_room(job.out, _files_to_write(study, job))
         checkpoint = None if study.rule else Checkpoint(job.out, study, must_match=job.resume)
         results = _simulate(study, job, threads, checkpoint)
-        people = partial(write_people, study, shared_setup(study))
-        write_results(results, job.out, (lambda scratch: people(scratch / PEOPLE)) if job.people else None)
-        if checkpoint:
-            checkpoint.remove()
+
+        def write_more(scratch: Path) -> None:
+            if job.people:
+                write_people(study, shared_setup(study), scratch / PEOPLE)
+            if job.with_tables:
+                job.with_tables(results, scratch)
+
+        write_results(results, job.out, write_more)
         if job.afterwards:
             job.afterwards(results)
+        if checkpoint:
+            checkpoint.remove()
     return results
 
 
@@ -171,6 +179,8 @@ def _simulate(study: Study, job: Job, threads: int, checkpoint: Checkpoint | Non
     setup = in_background(partial(shared_setup, study))
     with open_workers(study, threads, job.scheduler) as workers:
         sums = run_tasks(study, workers, checkpoint, job.progress)
+    if checkpoint and job.add_tables:
+        checkpoint.fold(sums, now=True)  # The further work is long, and may be stopped.
     results = _results(study, setup, sums)
     return job.add_tables(results) if job.add_tables else results
 

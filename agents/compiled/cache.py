@@ -1,19 +1,36 @@
 """Keeping compiled code between runs. A cache that fails costs only the time to compile again."""
 
 import hashlib
+import pickle
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core import config
-from numba.core.caching import FunctionCache
+from numba.core import config, serialize
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
 from ...scenarios.notices import notify
 
 
+class _WithChecksum(CompileResultCacheImpl):
+    """Machine code with a zeroed block still loads, and then crashes the process."""
+
+    def reduce(self, cres: Any) -> Any:
+        saved = serialize.dumps(super().reduce(cres))
+        return hashlib.sha256(saved).digest(), saved
+
+    def rebuild(self, target_context: Any, payload: Any) -> Any:
+        checksum, saved = payload
+        if hashlib.sha256(saved).digest() != checksum:
+            raise ValueError("the compiled code is damaged")
+        return super().rebuild(target_context, pickle.loads(saved))
+
+
 class _ForgivingCache(FunctionCache):
     """A full disk or a power cut can leave a file empty or cut short, and Numba's own cache then raises."""
+
+    _impl_class = _WithChecksum
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...scenarios.errors import InputError, Problems
 from ...scenarios.files.sheets import too_many_rows
+from ...scenarios.files.typed_values import storable
 from ...scenarios.groups import SEXES
 from .answers import DAYS, FREQUENCIES, LAYOUT, MAX_RESPONDENTS, Survey, settle
 from .codebook import PEOPLE, published_counts, read_codebook
@@ -33,7 +34,7 @@ def read_survey(paths: Sequence[Path]) -> Survey:
             parts.append(part)
             notes += its_notes
     problems.raise_any()
-    label = ", ".join(sorted(path.name for path in dhs_paths + tidy_paths))
+    label = storable(", ".join(sorted(path.name for path in dhs_paths + tidy_paths)))
     if sum(map(len, parts)) > MAX_RESPONDENTS:
         raise too_many_rows(label, MAX_RESPONDENTS)
     answers, settled = settle(pd.concat(parts, ignore_index=True))

@@ -4,50 +4,45 @@ import filecmp
 import json
 import os
 import shutil
+import signal
 import tempfile
+import threading
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PureWindowsPath
 
 from ..errors import InputError
+from .folder_lock import folder_lock
 
-_SCRATCH, _LOCK = ".writing-", ".lastround.lock"
+_SCRATCH = ".writing-"
 _NEW, _OLD, _PLAN = "new", "old", "plan.json"
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Keep other runs out of a folder, and put right whatever a killed one left in it.
-
-    The system frees the lock when its process ends, so a lock is never stale.
-    """
-    from filelock import FileLock, Timeout
-
+    """Keep other runs out of a folder, and put right whatever a killed one left in it."""
     if folder.is_file():
         raise InputError(f"{folder}: this is a file. Name a folder for the results.")
     is_new = not folder.exists()
-    lock = FileLock(folder / _LOCK, timeout=0)
-    with _explained(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"{folder}: another run is using this folder. Wait for it to end, or choose another folder."
-            ) from None
     try:
-        with _explained(folder):
-            for leftover in folder.glob(f"{_SCRATCH}*"):
-                _discard(leftover)
-        yield
+        with ExitStack() as held:
+            with _explained(folder):
+                folder.mkdir(parents=True, exist_ok=True)
+                held.enter_context(folder_lock(folder))
+                for leftover in folder.glob(f"{_SCRATCH}*"):
+                    _discard(leftover)
+            yield
     finally:
-        # Windows cannot remove a file that is open, and there the library removes it.
-        with suppress(OSError):
-            (folder / _LOCK).unlink()
-        lock.release()
         if is_new:
             with suppress(OSError):
                 folder.rmdir()
+
+
+def put_right(folder: Path) -> None:
+    """For a reader: undo a change that was killed half-way, unless its writer is still at work."""
+    if any(folder.glob(f"{_SCRATCH}*/{_PLAN}")):
+        with suppress(InputError), locked(folder):
+            pass
 
 
 @contextmanager
@@ -64,7 +59,8 @@ def staged(folder: Path, last: str = "", remove: Collection[str] = ()) -> Iterat
             (scratch / _NEW).mkdir()
             yield scratch / _NEW
             names = {*files_in(scratch / _NEW), *(name for name in remove if (folder / name).is_file())}
-            _publish(scratch, sorted(names, key=lambda name: (name == last, name)))
+            with _stops_put_off():
+                _publish(scratch, sorted(names, key=lambda name: (name == last, name)))
         finally:
             _discard(scratch)
 
@@ -94,6 +90,24 @@ def _publish(scratch: Path, names: list[str]) -> None:
             else:
                 (folder / name).unlink()
     (scratch / _PLAN).unlink()
+
+
+@contextmanager
+def _stops_put_off() -> Iterator[None]:
+    """A plain `kill` or a closed terminal takes effect once the block is over. Ctrl-C raises, and so is undone."""
+    is_main = threading.current_thread() is threading.main_thread()
+    stops = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if is_main and hasattr(signal, name)]
+    stops = [each for each in stops if signal.getsignal(each) is signal.SIG_DFL]
+    received: list[int] = []
+    for each in stops:
+        signal.signal(each, lambda number, _: received.append(number))
+    try:
+        yield
+    finally:
+        for each in stops:
+            signal.signal(each, signal.SIG_DFL)
+        if received:
+            signal.raise_signal(received[0])
 
 
 def _back_up(path: Path, copy: Path) -> None:

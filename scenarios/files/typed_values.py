@@ -11,6 +11,7 @@ from ..errors import printable
 _DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212"
 _INVISIBLE = "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
 _PLAIN = str.maketrans(dict.fromkeys(_DASHES, "-") | dict.fromkeys(_INVISIBLE) | {"\u2019": "'"})
+_UNSTORABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 _AMOUNT = re.compile(
     r"(?P<before>[+-]?) ?(?:(?:zar|r) ?)?(?P<after>[+-]?)"
@@ -46,6 +47,11 @@ def plain(text: str) -> str:
 def normal_name(text: str) -> str:
     """A heading or category in one spelling: `Rand per-drink ` becomes `rand_per_drink`."""
     return re.sub(r"[ _-]+", "_", plain(text))
+
+
+def storable(text: str) -> str:
+    """A name without the characters that a chart or a workbook cannot hold, or that a terminal would obey."""
+    return _UNSTORABLE.sub(" ", text)
 
 
 def quoted(value: object) -> str:

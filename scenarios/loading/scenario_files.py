@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import InputError, nearest
 from ..files.text import read_toml
+from ..files.typed_values import storable
 from ..parameters import Tree, tidy_keys, value_at, with_value
 from ..policy import OWN_PRICE
 from ..schema import FORMAT_VERSION, check_format_version
@@ -94,7 +95,7 @@ def _read(scenario: Path | Mapping[str, Any], number: int) -> ScenarioFile:
         name = f"scenario-{number}"
         folder = Path()
         written = scenario
-    tree = {"name": name} | tidy_keys(written, source)
+    tree = {"name": storable(name)} | tidy_keys(written, source)
     check_format_version(tree.pop("format_version", FORMAT_VERSION), source)
     matrix = value_at(tree, "price.matrix")
     if isinstance(matrix, str) and matrix not in shipped_matrices():

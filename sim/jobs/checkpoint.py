@@ -63,9 +63,9 @@ class Checkpoint:
             self._write(f"{number}.npz", tally._asdict())
             self._saved_at = time.monotonic()
 
-    def fold(self, sums: Sums) -> None:
+    def fold(self, sums: Sums, now: bool = False) -> None:
         """Now and then, swap the saved tasks for their sum, so that the folder stays small."""
-        if sums.tasks and time.monotonic() - self._folded_at > _SECONDS_BETWEEN_FOLDS:
+        if sums.tasks and (now or time.monotonic() - self._folded_at > _SECONDS_BETWEEN_FOLDS):
             self._write(_SUMS, sums.saved())
             for number in self._saved_tasks():
                 if number < sums.tasks:
@@ -85,7 +85,8 @@ class Checkpoint:
         with staged(self._folder) as scratch:
             if _settings_of(self._folder) != self._about:
                 (scratch / _SETTINGS).write_text(json.dumps(self._about, indent=1), encoding="utf-8")
-            np.savez(scratch / name, allow_pickle=False, label=f"{self._folder.name}/{name}", **arrays)
+            labelled: dict[str, Any] = {"label": f"{self._folder.name}/{name}", **arrays}
+            np.savez(scratch / name, **labelled)
 
     def _load(self, name: str) -> dict[str, Floats] | None:
         # The file is a ZIP, whose checksums catch damage. Its readers raise many kinds of error.

@@ -9,7 +9,8 @@ import json
 import re
 import shutil
 from collections.abc import Callable, Iterable
-from itertools import count
+from datetime import date
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ PEOPLE = "people.parquet"
 REPORT = "report.html"
 PDF, WORKBOOK = "brief.pdf", "results.xlsx"
 CHARTS = "charts"
+_LONGEST_TAG = 40
 _TEXT_SUFFIXES = (".csv", ".html", ".svg")
 _OWN_TITLE = re.compile(rb": Lastround( report)?</title>")
 
@@ -90,20 +92,60 @@ def _publish(folder: Path, record: dict[str, Any], write: Write, outdated: list[
         listing = {"files": sorted({*record["files"], *names}), "digests": dict(sorted(digests.items()))}
         text = json.dumps(record | listing, indent=1, ensure_ascii=False)
         (scratch / RECORD).write_text(text + "\n", encoding="utf-8")
-        edited = [name for name in sorted({*outdated, *names}) if has_changed(folder, name, earlier)]
-        kept = {name: _keep(folder, name, scratch) for name in edited}
-    for name, copy in kept.items():
-        notify(f"{folder / name} had changed since its run wrote it, so it is kept as {folder / copy}.")
+        # A run without a brief would otherwise take the last one away, and leave nothing in its place.
+        brief = [
+            name
+            for name in (PDF, WORKBOOK)
+            if name in outdated and name not in names and (folder / name).is_file()
+        ]
+        said = _keep_brief(folder, brief, earlier, scratch) if brief else []
+        for name in sorted({*outdated, *names} - {*brief}):
+            if has_changed(folder, name, earlier):
+                said.append(_keep_edited(folder, name, scratch))
+    for sentence in said:
+        notify(sentence)
 
 
-def _keep(folder: Path, name: str, scratch: Path) -> Path:
-    """Stage a copy of a file under a name that is free."""
-    path = Path(name)
-    options = (path.with_stem(f"{path.stem}-edited-{number}") for number in count(1))
-    free = next(option for option in options if not (folder / option).exists())
-    (scratch / free).parent.mkdir(parents=True, exist_ok=True)
-    shutil.copy2(folder / name, scratch / free)
-    return free
+def replace_own_files(folder: Path, listing: str, write: Write, unlisted: Iterable[str] = ()) -> None:
+    """For a command that has no run.json. The hidden file `listing` has the digests of what it last wrote.
+
+    `unlisted` are its files from before it kept digests. Those may have been edited, so any that differ are kept.
+    """
+    try:
+        earlier = {"digests": dict(json.loads((folder / listing).read_text(encoding="utf-8")))}
+    except (OSError, ValueError, TypeError):
+        earlier = None
+    with staged(folder, last=listing) as scratch:
+        write(scratch)
+        digests = {name: _digest(scratch / name) for name in files_in(scratch)}
+        earlier = earlier or {"digests": {name: digests[name] for name in unlisted}}
+        (scratch / listing).write_text(json.dumps(earlier["digests"] | digests, indent=1), encoding="utf-8")
+        said = [_keep_edited(folder, name, scratch) for name in digests if has_changed(folder, name, earlier)]
+    for sentence in said:
+        notify(sentence)
+
+
+def _keep_edited(folder: Path, name: str, scratch: Path) -> str:
+    (copy,) = _keep(folder, [name], (f"edited-{number}" for number in count(1)), scratch)
+    return f"{folder / name} may have been edited since it was written, so it is kept as {copy}."
+
+
+def _keep_brief(folder: Path, names: list[str], record: dict[str, Any], scratch: Path) -> list[str]:
+    policies = " ".join(str(policy.get("name")) for policy in record.get("policies", []))
+    day = date.fromtimestamp((folder / names[0]).stat().st_mtime)
+    tag = "-".join([*re.findall(r"[^\W_]+", policies[:_LONGEST_TAG].lower()), str(day)])
+    copies = _keep(folder, names, chain([tag], (f"{tag}-{number}" for number in count(2))), scratch)
+    return [f"This run has no brief, so that of the earlier run is kept as {' and '.join(map(str, copies))}."]
+
+
+def _keep(folder: Path, names: list[str], tags: Iterable[str], scratch: Path) -> list[Path]:
+    """Stage copies of files, under the first tag that is free for them all."""
+    options = ([Path(name).with_stem(f"{Path(name).stem}-{tag}") for name in names] for tag in tags)
+    free = next(option for option in options if not any((folder / each).exists() for each in option))
+    for name, copy in zip(names, free, strict=True):
+        (scratch / copy).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(folder / name, scratch / copy)
+    return [folder / each for each in free]
 
 
 def _earlier_record(folder: Path) -> dict[str, Any]:

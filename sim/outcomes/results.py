@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...scenarios.errors import InputError
 from ...scenarios.files.csv_tables import read_csv, write_csv
+from ...scenarios.files.publishing import put_right
 from .result_folder import PEOPLE, Write, has_changed, read_record, replace_run
 from .tables.units import units_table
 
@@ -73,6 +74,7 @@ def write_results(results: Results, folder: Path, write_more: Write | None = Non
 def read_results(folder: str | PathLike[str]) -> Results:
     """Open a result folder. One whose files are not all from the same run is refused."""
     folder = Path(folder)
+    put_right(folder)
     record = read_record(folder)
     names = [name for name in TABLES if name in ALWAYS or f"{name}.csv" in record["files"]]
     files = [*(f"{name}.csv" for name in (*names, UNITS)), PEOPLE]

@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from ...scenarios.files.typed_values import storable
 from ...scenarios.notes import notes_of
 from ...sim.outcomes.figures import ROW_KEYS, PolicyFigures
 from ...sim.outcomes.periods import FROM_START
@@ -145,7 +145,7 @@ def _equity_unit(run: dict[str, Any], measure: str, statistic: str) -> str:
 
 def _cell(sheet: Any, value: Any, is_year: bool) -> Any:
     if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value)[:_LONGEST_TEXT])
+        cell = WriteOnlyCell(sheet, storable(value)[:_LONGEST_TEXT])
         cell.data_type = "s"
         return cell
     if not math.isfinite(value):

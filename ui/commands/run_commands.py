@@ -121,14 +121,14 @@ def report(
     folder: Annotated[Path, Argument(help="A result folder.")] = Path("results"),
     charts: options.Charts = None,
 ) -> None:
-    """Rebuild report.html from the files in a result folder."""
+    """Rebuild report.html, and any brief, from the files in a result folder."""
     from jinja2 import UndefinedError
 
     from ...scenarios.errors import InputError
     from ...scenarios.files.publishing import locked
-    from ...sim.outcomes.result_folder import REPORT, add_to_run
+    from ...sim.outcomes.result_folder import PDF, REPORT, WORKBOOK, add_to_run
     from ...sim.outcomes.results import read_results
-    from ..reports.report import chart_format, write_report
+    from ..reports.report import chart_format
     from .terminal import say
 
     kind = chart_format(charts)
@@ -136,7 +136,7 @@ def report(
         results = read_results(folder)
 
         def write(scratch: Path) -> None:
-            if not write_report(results, scratch, kind) and (folder / REPORT).exists():
+            if not _write_pages(results, scratch, kind) and (folder / REPORT).exists():
                 raise InputError(f"{folder / REPORT}: it is kept, because the new report would lack charts.")
 
         try:
@@ -147,7 +147,26 @@ def report(
             raise InputError(
                 f"{folder}: the files are no longer as they were written ({error!r}). Run the scenarios again."
             ) from error
-    say(f"Wrote {folder / REPORT}")
+    has_brief = "brief" in results.run
+    say(
+        f"Wrote {', '.join(str(folder / name) for name in ([REPORT, PDF, WORKBOOK] if has_brief else [REPORT]))}"
+    )
+    if PDF in results.run["files"] and not has_brief:
+        say(
+            f"Version 1.1 did not keep what {PDF} is made from, so it is left. 'lastround brief' writes a new one."
+        )
+
+
+def _write_pages(results: "Results", folder: Path, charts: str | None) -> bool:
+    """The report, and the brief if the results have its further runs. Returns whether the report has its charts."""
+    from ..reports.report import write_report
+
+    is_whole = write_report(results, folder, charts)
+    if "brief" in results.run:
+        from ..brief.files import write_brief
+
+        write_brief(results, folder)
+    return is_whole
 
 
 def study_of(**settings: Any) -> "Study":
@@ -167,11 +186,12 @@ def run_and_report(
     **job: Any,
 ) -> "Results":
     from contextlib import ExitStack
+    from functools import partial
 
-    from ...sim.outcomes.result_folder import REPORT, add_to_run
+    from ...sim.outcomes.result_folder import PDF, REPORT, add_to_run
     from ...sim.runner import Job, run_study
     from ..reports.diagnostics import counts_table
-    from ..reports.report import chart_format, write_report
+    from ..reports.report import chart_format
     from . import terminal
 
     kind = chart_format(charts)
@@ -185,19 +205,21 @@ def run_and_report(
             if done == total:
                 bar.close()
 
+        # A brief and its tables are published together. Any other run's tables are worth having without a report.
+        is_brief = PDF in more_files
+
+        def write(results: "Results", scratch: Path) -> None:
+            _write_pages(results, scratch, kind)
+
         def finish(results: "Results") -> None:
             bar.close()
             _show_summary(results)
-            add_to_run(out, lambda scratch: write_report(results, scratch, kind))
-            if "brief" in results.run:
-                from ..brief.files import write_brief
+            if not is_brief:
+                add_to_run(out, partial(write, results))
 
-                add_to_run(out, lambda scratch: write_brief(results, scratch))
-
+        steps = {"progress": show, "with_tables": write if is_brief else None, "afterwards": finish}
         try:
-            results = run_study(
-                study, Job(out=out, progress=show, afterwards=finish, more_files=(REPORT, *more_files), **job)
-            )
+            results = run_study(study, Job(out=out, more_files=(REPORT, *more_files), **steps, **job))
         except KeyboardInterrupt:
             bar.close()
             terminal.say("Stopped. The work so far is saved: repeat the command with --resume to go on.")

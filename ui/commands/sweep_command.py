@@ -8,7 +8,7 @@ from typer import Option
 from ...scenarios.shipped import USUAL_SEED
 from . import options
 
-_TABLE, _PAGE = "sweep.csv", "sweep.html"
+_TABLE, _PAGE, _LISTING = "sweep.csv", "sweep.html", ".sweep.json"
 
 
 def sweep(
@@ -34,9 +34,9 @@ def sweep(
     """Show outcomes across one or two settings, or find the value that meets a target."""
     from ...scenarios.errors import InputError
     from ...scenarios.files.csv_tables import write_csv
-    from ...scenarios.files.publishing import locked, staged
+    from ...scenarios.files.publishing import locked
     from ...scenarios.settings import checked_settings
-    from ...sim.outcomes.result_folder import is_own_page
+    from ...sim.outcomes.result_folder import is_own_page, replace_own_files
     from ...sim.sweeps import run_sweep
     from .. import words
     from ..reports import sweep_page
@@ -50,8 +50,9 @@ def sweep(
         raise InputError("vary: the same setting is there twice. Keep one.")
     goal = _by_key([target]) if target else None
     with locked(out):
-        for path in (out / name for name in (_TABLE, _PAGE) if not is_own_page(out / _PAGE)):
-            if path.exists():
+        is_ours = is_own_page(out / _PAGE)
+        for path in (out / _TABLE, out / _PAGE):
+            if path.exists() and not is_ours:
                 raise InputError(
                     f"{path}: Lastround did not write this file. Move it, or choose another folder."
                 )
@@ -61,9 +62,12 @@ def sweep(
         terminal.show_table(sweep_page.header(found), sweep_page.rows(found), text_columns=len(found.keys))
         terminal.say(*sweep_page.answer(found), "")
         terminal.show_notes(sweep_page.notes(found, assignments or []))
-        with staged(out) as scratch:
+
+        def write(scratch: Path) -> None:
             write_csv(found.table, scratch / _TABLE)
             sweep_page.write_sweep_page(found, assignments or [], scratch / _PAGE)
+
+        replace_own_files(out, _LISTING, write, unlisted=[_TABLE])
     terminal.say(f"The table is {out / _TABLE}. Open {out / _PAGE} for the chart.")
 
 

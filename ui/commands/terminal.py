@@ -39,7 +39,8 @@ def show_table(
         rule = ["---" if at < text_columns else "--:" for at in range(len(header))]
         print(
             "\n".join(
-                f"| {' | '.join(cell.replace('|', '/') for cell in row)} |" for row in (header, rule, *rows)
+                f"| {' | '.join(printable(cell).replace('|', '/') for cell in row)} |"
+                for row in (header, rule, *rows)
             ),
             end="\n\n",
         )

@@ -47,7 +47,8 @@ def triangulate(
         write_results,
     )
     from ...scenarios.errors import InputError
-    from ...scenarios.files.publishing import files_in, locked, staged
+    from ...scenarios.files.publishing import files_in, locked
+    from ...sim.outcomes.result_folder import replace_own_files
     from ..reports.triangulation_charts import write_charts
 
     check_settings(samples, seed)
@@ -58,20 +59,24 @@ def triangulate(
     if is_refit and survey:
         raise InputError(f"--out: the joined tables would replace those in {folder}. Choose another folder.")
 
-    # Staging first finds an unwritable folder before the fit, not after it.
-    with locked(out), staged(out, last=RECORD_FILE) as scratch:
+    # Locking first finds an unwritable folder before the fit, not after it.
+    with locked(out):
         typer.echo(f"Fitting {len(inputs.surveys)} survey(s) over {len(inputs.years)} year(s)...", err=True)
         fitted = fit(inputs, priors, samples, seed)
         tables = result_tables(fitted)
-        write_results(fitted, tables, scratch)
-        write_charts(fitted, tables, scratch)
-        if not is_refit:
-            write_input_folder(fitted, scratch / INPUTS_FOLDER)
-        taken = [str(out / name) for name in files_in(scratch) if (out / name).exists()]
-        if taken and not (out / RECORD_FILE).exists():
-            raise InputError(
-                f"{', '.join(taken)}: no earlier triangulation wrote this. Choose another folder."
-            )
+
+        def write(scratch: Path) -> None:
+            write_results(fitted, tables, scratch)
+            write_charts(fitted, tables, scratch)
+            if not is_refit:
+                write_input_folder(fitted, scratch / INPUTS_FOLDER)
+            taken = [str(out / name) for name in files_in(scratch) if (out / name).exists()]
+            if taken and not (out / RECORD_FILE).exists():
+                raise InputError(
+                    f"{', '.join(taken)}: no earlier triangulation wrote this. Choose another folder."
+                )
+
+        replace_own_files(out, ".triangulation.json", write)
 
     _print_summary(fitted, tables)
     if survey and not (folder and (folder / "sales.csv").exists()):

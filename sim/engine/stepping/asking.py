@@ -9,7 +9,7 @@ from ....agents import response
 from ....agents.compiled.arrays import Floats, Ints
 from ....scenarios.errors import InputError
 from .drinkers import Drinkers, Memory
-from .own_rule import OwnRule, overrides
+from .own_rule import OwnRule, has_yearly_step
 from .population import BASELINE, POLICY, SteppedPopulation
 
 MOST_DRINKS = 100_000
@@ -43,9 +43,9 @@ def end_year(drinker: type, population: SteppedPopulation, view: Callable[[int],
     """Take in the year's events. If `drinker` has its own `step`, every adult who was alive in either arm takes it."""
     stepping = population.ids[population.living(BASELINE) | population.living(POLICY)]
     population.note_events()
-    if overrides(drinker, "step"):
+    if has_yearly_step(drinker):
         for person in stepping.tolist():
-            view(person).step()
+            view(person)._take_models_step()
 
 
 def _ask_each(

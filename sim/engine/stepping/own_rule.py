@@ -42,7 +42,7 @@ class OwnRule:
     @property
     def reads_events(self) -> bool:
         """Whether its own methods name what only the sampled method draws. Functions that they call are not seen."""
-        methods = (getattr(self.drinker, name) for name in (self.method_name, "step"))
+        methods = (inspect.unwrap(getattr(self.drinker, name)) for name in (self.method_name, "step"))
         names = {name for each in methods if hasattr(each, "__code__") for name in _names_in(each.__code__)}
         return bool(names & {"conditions", "cause_of_death"})
 
@@ -63,6 +63,18 @@ def overrides(drinker: type, method: str) -> bool:
     from ....agents.drinker import Drinker  # Mesa is slow to load, and a run without a rule does not need it.
 
     return inspect.getattr_static(drinker, method) is not inspect.getattr_static(Drinker, method)
+
+
+def has_yearly_step(drinker: Any) -> bool:
+    """Whether the class has a `step` of its own that needs no arguments, so that the model can call it."""
+    if not overrides(drinker, "step"):
+        return False
+    takes_self = not isinstance(inspect.getattr_static(drinker, "step"), staticmethod | classmethod)
+    try:
+        inspect.signature(drinker.step).bind(*(["self"] if takes_self else []))
+    except TypeError:
+        return False
+    return True
 
 
 def own_rule_of(drinker: Any) -> OwnRule | None:
