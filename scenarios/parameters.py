@@ -27,6 +27,8 @@ class Provenance(Schema):
     origin: Annotated[str, one_of("own", "inherited", "scaled", "set")] = "own"
     inherited_from: str = ""
     """The shipped region or extra that the value comes from, scaled or not, if it is not this region's own."""
+    is_shipped: bool = False
+    """Whether the value and its source came with Lastround, so that what is said of the shipped ones holds."""
     draw: Distribution | None = None
     published: OtherGradient | None = None
     alternative: OtherGradient | None = None

@@ -81,6 +81,8 @@ class Policy(Schema):
         sentences = [sentence for lever in self.levers.values() for sentence in lever.words(setting)]
         if not self.levers:
             return ["Nothing changes."]
+        if self.end == self.start:
+            return [*sentences, f"It runs in {self.start} only."]
         if self.end is not None:
             return [*sentences, f"It runs from {self.start} to {self.end}."]
         return sentences if self.start == first_year else [*sentences, f"It starts in {self.start}."]

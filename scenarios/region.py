@@ -83,6 +83,7 @@ class Selections(Schema):
     population: Picks = Field(default_factory=dict)
     life_table: Picks = Field(default_factory=dict)
     age_patterns: Picks = Field(default_factory=dict)
+    national_rates: Picks = Field(default_factory=dict)
 
 
 class Drinking(Schema):

@@ -1,9 +1,13 @@
 import os
 import shutil
+from pathlib import Path
 
+import openpyxl
 import pytest
 from support import Outcome
 
+from lastround.scenarios.loading.inputs import read_inputs
+from lastround.scenarios.settings import checked_settings
 from lastround.sim import run
 from lastround.ui.cli import main
 
@@ -53,3 +57,25 @@ def page():
         expect.set_options(timeout=60_000)
         yield page
     assert problems == []
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    """The region's tables, with one replaced by lines of text or by a workbook's sheets."""
+    monkeypatch.chdir(tmp_path)
+
+    def read(table, content, /, others=None, **picks):
+        path = Path(f"{table}.xlsx" if isinstance(content, dict) else f"{table}.csv")
+        if isinstance(content, dict):
+            book = openpyxl.Workbook()
+            for name, rows in content.items():
+                sheet = book.create_sheet(name)
+                for row in rows:
+                    sheet.append(row)
+            book.save(path)
+        else:
+            path.write_text("\n".join(content))
+        chosen = {f"select.{table}.{label}": value for label, value in picks.items()}
+        return read_inputs(checked_settings(set={f"tables.{table}": path, **chosen, **(others or {})})).tables
+
+    return read

@@ -64,7 +64,6 @@ def test_thirteen_odd_policies_make_two_pages_and_a_workbook_with_no_formula(bri
     first, second = brief(scenarios | {"The last": "minimum_price.rand_per_drink = 90"})
     assert re.search(r"The last. averts the most deaths.*panic.* adds about", first)
     assert "Only 12 of the 13" in first
-    assert "0 0 to 0 n/a 0% R0 R0 R0" in first
     assert not re.search(r"--[a-z]|\bnan\b|[a-z]_[a-z]", first + second)
     assert {"brief.pdf", "results.xlsx", "report.html"} <= set(read_results("results").run["files"])
     book = openpyxl.load_workbook("results/results.xlsx", read_only=True)
@@ -94,7 +93,7 @@ def test_every_warning_is_printed_and_on_the_first_page_if_it_is_of_the_headline
         "Weak",
         "Strong",
     ]
-    assert "(0.3)" in between(first, "Weak Bars", "Strong")
+    assert "(set to 0.3)" in between(first, "Weak Bars", "Strong")
 
     results = read_results("results")
     warnings = [each["plain"] for each in results.run["note_records"] if each["level"] == "warning"]
@@ -127,6 +126,7 @@ def test_renaming_a_scenario_changes_nothing_but_its_name(brief):
 def test_a_policy_with_no_effect_has_no_headline_and_no_causes(brief):
     first, second = brief({"Nothing": ""}, "--region", "western-cape", "--method", "cohort")
     assert "This policy has no measurable effect on deaths." in first
+    assert "Nothing 0 0 to 0 0% R0 R0 R0" in first
     assert "No single assumption stands out" in second
 
 
@@ -185,3 +185,32 @@ def test_python_can_write_the_report_which_keeps_flags_and_unused_inputs_out(tmp
     )
     assert "closing_time.non_compliance" in appendix
     assert "advertising.elasticity" not in appendix
+
+
+def test_long_names_stand_whole_once_and_lead_to_the_right_rows(brief):
+    name = "Provincial package number {} as agreed by the committee on liquor regulation".format
+    first, _ = brief(
+        {name(at): f"minimum_price.rand_per_drink = {rand}" for at, rand in enumerate((12, 14, 10))}
+    )
+    assert f"\u201c[B] {name(1)}\u201d averts the most" in first
+    assert f"[C] {name(2)} A minimum price for each standard drink: R10." in first
+
+
+def test_a_harmful_policy_adds_deaths_and_other_assumptions_are_owned_up_to(brief):
+    options = ["--assumptions", "published", "--region", "south-africa", "--set", "conditions.*.gradient=1"]
+    first, second = brief({"Cheap": "price_change.percent = -10"}, *options, "--set", "money.vat=0.2")
+    assert "the earlier studies' simpler assumptions" in first
+    assert "What alcohol costs in 2018" in first
+    assert "the rate of VAT (set to 0.2)" in first
+    assert re.search(r"Cheap. adds \d[\d,]* deaths a year\. Moving one [^-]*Before you", second)
+    assert "national surveys" not in second
+
+
+def test_letters_that_no_font_has_are_warned_of(cli, monkeypatch):
+    monkeypatch.setattr("lastround.ui.reports.report.result_charts", lambda _: {})
+    Path("odd.toml").write_text(
+        'name = "Kroe\u00eb \u0416 \U00016a40"\nclosing_time.at = "00:00"', encoding="utf-8"
+    )
+    assert (
+        "letters such as \U00016a40, so" in cli("brief", "odd.toml", *SMALL, "--region", "western-cape").err
+    )

@@ -13,6 +13,7 @@ from printed import Page, between, digits, numbers, pages_of, people, percent, p
 from support import ROOT, row
 
 from lastround.sim import read_results, run
+from lastround.ui import charts
 from lastround.ui.brief.content import Brief
 from lastround.ui.brief.pdf import brief_chart
 from lastround.ui.cli import main
@@ -114,9 +115,16 @@ def test_the_finding_is_of_the_best_and_the_worst(pdf, policies):
     assert len(pdf) == 2
     _, floor, cheap = policies
     assert floor.deaths[0] == max(each.deaths[0] for each in policies)
-    best = between(pdf[0], "\u201cLate floor\u201d averts the most deaths in all: about", "in VAT and excise")
+    best = between(pdf[0], "\u201cLate floor\u201d averts the most deaths in all", "in VAT and excise")
     mean, low, high = (people(each, 2) for each in floor.a_year)
-    assert numbers(best) == [mean, 2029, low, high, *map(rand, (floor.spending, floor.sellers, floor.tax))]
+    assert numbers(best) == [
+        people(floor.deaths[0], 2),
+        mean,
+        2029,
+        low,
+        high,
+        *map(rand, (floor.spending, floor.sellers, floor.tax)),
+    ]
     assert best.count(" more") == 3
     assert best.index("drinkers spend") < best.index("sellers take") < best.index("the state")
     worst = between(pdf[0], "\u201cCheap drink\u201d adds about", "Warning")
@@ -402,3 +410,48 @@ def test_the_comparison(folder, policies):
         "deaths_averted_per_100000_q5_from_start": lambda each: each.per_100000("Q5"),
     }.items():
         assert table[column].tolist() == pytest.approx([*map(expected, policies)]), column
+
+
+def test_the_reports_groups_and_indices(report, policies):
+    midnight, floor, cheap = policies
+    _, *drinks = report.cells("Heavy")[0]
+    assert [*map(numbers, drinks)] == [
+        [percent(100 * each.first("drinks", "heavy") / each.first("drinks", "heavy", "baseline"))]
+        for each in (midnight, cheap)
+    ]
+    today, deaths = report.cells("Female")[3]
+    change, baseline = floor.total("deaths", "female"), floor.today("deaths", "female")
+    assert numbers(f"{today} {deaths}") == [
+        people(baseline),
+        people(change),
+        percent(100 * change / baseline),
+    ]
+    groups = ["Q1", "Q2", "Q3", "Q4", "Q5"]
+    share = np.array([midnight.total("life_years", group, "baseline") for group in groups])
+    share /= share.sum()
+    rank, rates = np.cumsum(share) - share / 2, np.array([*map(midnight.per_100000, groups)])
+    slope, concentration, _ = next(row for row in report.cells(midnight.title) if row[-1].endswith("draws"))
+    assert numbers(slope)[0] == digits(np.polyfit(rank, rates, 1, w=np.sqrt(share))[0], 3)
+    assert numbers(concentration)[0] == digits(2 * (share * rates) @ rank / (share @ rates) - 1, 3)
+
+
+@pytest.mark.parametrize(
+    ("chart", "expected"),
+    [("wealth", ByHand.per_100000), ("spending", ByHand.per_adult), ("income", ByHand.of_income)],
+)
+def test_the_charts_by_wealth(folder, policies, chart, expected):
+    drawn = charts(read_results(folder))[chart].data.query("group in ['Q1', 'Q5']")["value"].tolist()
+    assert drawn == pytest.approx(
+        [expected(each, group) for each in policies for group in ("Q1", "Q5")], rel=1e-6
+    )
+
+
+def test_the_workbooks_checks_are_the_pdfs_figures(folder, pdf):
+    checks = pd.read_excel(folder / "results.xlsx", "Checks").set_index(["Figure", "Of"]).sort_index()
+    _, deaths, _, low, high, _, dalys, _, gbd = numbers(
+        between(pdf[0], "What alcohol costs today", "The policies")
+    )
+    caused = checks.loc["Deaths that alcohol causes in 2027"]
+    assert [deaths, low, high] == [digits(each, 2) for each in caused.loc["All conditions"]]
+    assert gbd == digits(caused.loc["With the Global Burden of Disease study's risks", "Value"], 2)
+    assert dalys == digits(checks.loc[("DALYs that alcohol causes in 2027", "All conditions"), "Value"], 2)

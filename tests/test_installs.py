@@ -50,6 +50,16 @@ def test_a_damaged_cache_is_compiled_again_and_mended(compile_and_run, tmp_path)
     assert "IndexError" in compile_and_run(NUMBA_BOUNDSCHECK="1").stderr
 
 
+def test_a_zeroed_block_in_the_cache_is_compiled_again(compile_and_run, tmp_path):
+    compile_and_run()
+    (path,) = tmp_path.rglob("*.nbc")
+    saved = path.read_bytes()
+    # Within the machine code, which unpickles as well as ever.
+    at = 300
+    path.write_bytes(saved[:at] + bytes(512) + saved[at + 512 :])
+    assert [compile_and_run().stdout for _ in range(2)] == ["2 0\n", "2 1\n"]
+
+
 def test_with_nowhere_to_keep_a_cache_the_code_still_runs(compile_and_run, tmp_path):
     (tmp_path / "__pycache__").write_text("a file where the folder would be")
     outcome = compile_and_run(HOME=os.devnull, XDG_CACHE_HOME=os.devnull)

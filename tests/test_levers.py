@@ -72,7 +72,10 @@ def test_a_lever_beyond_its_studied_range_is_an_extrapolation(name):
             ["R9.50.", "R10.45 for", "starts in 2019"],
         ),
         ({"excise": {"percent": 1000, "pass_through": 0}}, ["+1000%", "0% of that reaches prices"]),
-        ({"closing_time": {"at": "23:00", "elasticity": 0.3}}, ["11pm", "its own assumption", "(0.3)"]),
+        (
+            {"closing_time": {"at": "23:00", "elasticity": 0.3}},
+            ["11pm", "its own assumption", "(set to 0.3)"],
+        ),
     ],
 )
 def test_a_policy_in_words(scenario, expected):

@@ -16,8 +16,8 @@ def notes(*scenarios, **settings):
     return " ".join(run(*scenarios, **SMALL | settings).run["notes"])
 
 
-def test_an_ordinary_run_has_only_the_three_usual_notes():
-    assert len(run("midnight", "mup-10", "mup-15", **SMALL).run["notes"]) == 3
+def test_an_ordinary_run_has_only_the_four_usual_notes():
+    assert len(run("midnight", "mup-10", "mup-15", **SMALL).run["notes"]) == 4
 
 
 @pytest.mark.parametrize(

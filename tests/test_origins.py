@@ -52,3 +52,28 @@ def test_an_edited_value_loses_the_shipped_source_and_keeps_its_draw(cli):
     assert (edited["value"], edited["status"]) == (0.5, "assumed")
     assert "Filby" not in edited["source"]
     assert "triangular" in edited["draw"]
+
+
+def test_an_edited_range_loses_its_shipped_basis(cli):
+    cli("copy-region", "western-cape", "mine")
+    path = Path("mine/region.toml")
+    path.write_text(path.read_text().replace("low = 0.3, high = 1.0", "low = 0.59, high = 0.61"))
+    edited = inputs(region="mine")["closing_time.elasticity"]
+    assert ("Filby" in edited["source"], "Filby" in edited["draw"], edited["origin"]) == (True, False, "own")
+
+
+@pytest.mark.parametrize(
+    ("own_figures", "is_said"), [("", True), ("value = 0.25, source = 'Our trial'", False)]
+)
+def test_what_is_said_of_a_shipped_input_goes_with_it(tmp_path, own_figures, is_said):
+    own = [
+        f"{lever}.elasticity = {{ {own_figures} }}"
+        for lever in ("closing_time", "outlet_density")
+        if own_figures
+    ]
+    (tmp_path / "region.toml").write_text("\n".join(['based_on = "south-africa"', *own]))
+    notes = " ".join(run("midnight", "fewer-outlets", region=tmp_path, agents=50, years=1).run["notes"])
+    assert ("borrowed from abroad" in notes, "none is South African" in notes) == (is_said, is_said)
+    assert all(
+        words in notes for words in ("the papers' setting", "taken to be the Western Cape's", "did not fall")
+    )

@@ -137,7 +137,7 @@ def test_own_life_table_and_margins(cli):
         ("life_table.csv", "0.00483", "4.83", "line 2"),
         ("population.csv", "male,5,", "male,0,", "same sex and age_from"),
         ("venues.csv", "58.74", "5.87", "percent adds up to"),
-        ("venues.csv", "all,11:00,04:00", "weekend,11:00,04:00", "days"),
+        ("venues.csv", "all,11:00,04:00", "sometimes,11:00,04:00", "days"),
         ("age_patterns.csv", "tb_cases", "tb_case", "Did you mean 'tb_case'"),
         ("conditions.toml", 'kind = "lasting"', 'kind = "lastin"', "conditions.toml: conditions.hiv.kind"),
         ("region.toml", "[money]", "[monye]", "region.toml.*Did you mean 'money'"),

@@ -7,68 +7,28 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
+from age_files import (
+    BANDED,
+    IHME,
+    OWN,
+    RATES,
+    SEXES,
+    SMALL,
+    STARTS,
+    assert_people,
+    band,
+    each_row,
+    people,
+    rate,
+)
 
 from lastround.scenarios import InputError
 from lastround.scenarios.files.age_bands import parse_age_band
 from lastround.scenarios.loading.inputs import read_inputs
 from lastround.scenarios.settings import checked_settings
 from lastround.sim import run
-
-SMALL = {"agents": 2000, "years": 2, "method": "expected"}
-STARTS = range(0, 85, 5)
-SEXES = ("Male", "Female")
-IHME = "measure_id,measure_name,location_id,location_name,sex_name,age_name,cause_name,metric_name,year,val,upper"
-
-
-def people(sex, age):
-    return 330_000 - 3000 * age + 10_000 * (sex == "Female")
-
-
-def rate(sex, age):
-    return 0.0006 * 1.065**age * (1 + 0.25 * (sex == "Male"))
-
-
-def band(age, form="{}-{}", last="80+"):
-    return last if age == 80 else form.format(age, age + 4)
-
-
-def each_row(make):
-    return [make(sex, age) for sex in SEXES for age in STARTS]
-
-
-OWN = ["sex,age_from,people", *each_row(lambda sex, age: f"{sex},{age},{people(sex, age)}")]
-BANDED = ["sex,age,people", *each_row(lambda sex, age: f"{sex},{band(age)},{people(sex, age)}")]
-RATES = np.array([[rate(sex, min(age // 5 * 5, 80)) for age in range(111)] for sex in SEXES])
-
-
-@pytest.fixture
-def read(tmp_path, monkeypatch):
-    """The region's tables, with one replaced by lines of text or by a workbook's sheets."""
-    monkeypatch.chdir(tmp_path)
-
-    def read(table, content, others=None, **picks):
-        path = Path(f"{table}.xlsx" if isinstance(content, dict) else f"{table}.csv")
-        if isinstance(content, dict):
-            book = openpyxl.Workbook()
-            for name, rows in content.items():
-                sheet = book.create_sheet(name)
-                for row in rows:
-                    sheet.append(row)
-            book.save(path)
-        else:
-            path.write_text("\n".join(content))
-        chosen = {f"select.{table}.{label}": value for label, value in picks.items()}
-        return read_inputs(checked_settings(set={f"tables.{table}": path, **chosen, **(others or {})})).tables
-
-    return read
-
-
-def assert_people(tables, times=1):
-    expected = [[people(sex, age // 5 * 5) / 5 * (age < 85) for age in range(111)] for sex in SEXES]
-    np.testing.assert_allclose(tables.people, times * np.array(expected), rtol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -377,7 +337,7 @@ def test_the_problems_of_all_a_regions_tables_are_reported_together(cli):
     edits = {
         "population": {"282916": "many", "female,90": "femal,90"},
         "margins": {"coloured": "colured", "2255564": "-1"},
-        "venues": {"all,11:00,04:00": "weekend,11:00,04:00", "58.74": "lots"},
+        "venues": {"all,11:00,04:00": "sometimes,11:00,04:00", "58.74": "lots"},
     }
     for name, changes in edits.items():
         path = Path(f"mine/{name}.csv")

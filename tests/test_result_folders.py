@@ -1,9 +1,12 @@
 """A result folder holds one run whole, and a user's own files in it are never lost."""
 
+import errno
+import fcntl
 import json
 import os
 import shutil
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -59,7 +62,7 @@ def test_a_file_that_cannot_be_replaced_is_named_and_the_folder_is_left_as_it_wa
     assert run(floor(20), **SMALL, out=tmp_path).comparison.equals(read_results(tmp_path).comparison)
 
 
-def test_a_kill_while_replacing_is_noticed_and_then_undone(tmp_path, monkeypatch):
+def test_a_kill_while_replacing_is_undone_by_the_next_reader(tmp_path, monkeypatch):
     run(floor(10), **SMALL, out=tmp_path)
     before = files_of(tmp_path)
     with monkeypatch.context() as patch:
@@ -67,10 +70,9 @@ def test_a_kill_while_replacing_is_noticed_and_then_undone(tmp_path, monkeypatch
         patch.setattr(publishing, "_discard", lambda scratch: None)
         with pytest.raises(SystemExit):
             run(floor(20), **SMALL, out=tmp_path)
-    with pytest.raises(InputError, match="from another run"):
-        read_results(tmp_path)
-    with publishing.locked(tmp_path):
-        assert visible(tmp_path) == before
+    assert visible(tmp_path) != before
+    read_results(tmp_path)
+    assert visible(tmp_path) == before
     assert not list(tmp_path.glob(".writing-*"))
 
 
@@ -131,6 +133,24 @@ def test_a_second_run_is_kept_out_of_the_folder(cli):
         for command in (["run", *FLAGS], ["report"]):
             assert "another run is using this folder" in cli(*command).err
     assert cli("run", *FLAGS).status == 0
+
+
+@pytest.mark.parametrize("error", [errno.ENOLCK, errno.ENOTSUP, errno.ENOSYS])
+def test_a_file_system_without_locks_is_locked_by_a_file_that_lapses(tmp_path, monkeypatch, error):
+    def refuse(*_):
+        raise OSError(error, os.strerror(error))
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    lock = tmp_path / ".lastround.lock"
+    with publishing.locked(tmp_path), pytest.raises(InputError, match="another run"):
+        run(floor(10), **SMALL, out=tmp_path)
+    assert not lock.exists()
+    lock.write_text("4242\nanother-node\n")
+    with pytest.raises(InputError, match=f"delete {lock}"):
+        run(floor(10), **SMALL, out=tmp_path)
+    os.utime(lock, (time.time() - 3600,) * 2)
+    assert run(floor(10), **SMALL, out=tmp_path).comparison.equals(read_results(tmp_path).comparison)
+    assert not lock.exists()
 
 
 def test_tables_survive_a_limit_on_virtual_memory_and_a_closed_pipe(tmp_path):

@@ -60,6 +60,19 @@ def test_the_command_says_when_a_target_is_out_of_reach_and_keeps_a_users_file(c
     assert "did not write this file" in cli(*command).err
 
 
+@pytest.mark.parametrize("has_digests", [True, False])
+def test_an_edited_table_is_kept(cli, monkeypatch, has_digests):
+    monkeypatch.setattr("lastround.ui.reports.drawing.draw", lambda *_: b"")
+    command = ["sweep", "mup-10", "--vary", f"{FLOOR}=5:8", "--steps", 2, "--agents", 500, "--years", 1]
+    cli(*command)
+    Path("sweep/sweep.csv").write_text("my working")
+    if not has_digests:
+        Path("sweep/.sweep.json").unlink()
+    assert "kept as sweep/sweep-edited-1.csv" in cli(*command).err
+    assert "kept" not in cli(*command, "--seed", 1).err
+    assert Path("sweep/sweep-edited-1.csv").read_text() == "my working"
+
+
 @pytest.mark.parametrize(
     ("vary", "more", "named"),
     [

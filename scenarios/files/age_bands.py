@@ -23,7 +23,7 @@ _DATE = re.compile(
     rf"[0-9]+[-/ ]{_MONTH}.*|{_MONTH}[-/ ][0-9]+|[0-9]+[-/.][0-9]+[-/.][0-9]+.*|[34][0-9]{{4}}"
 )
 """What Excel makes of 1-4, 5-9 and 10-14. The last form is a date shown as its serial number."""
-_HIGHEST_AGE = 150
+_HIGHEST_AGE, _BEYOND_ANY_LIFE = 150, 110
 _USUAL_WIDTH = 5
 
 
@@ -60,7 +60,11 @@ def parse_age_band(text: str) -> AgeBand:
             "Use the file as it was downloaded, or retype the band as 5 to 9."
         )
     if match := _CLOSED.fullmatch(words):
-        band = AgeBand(int(match[1]), int(match[2]) + 1)
+        first, last = int(match[1]), int(match[2])
+        # Databases close an open band with an age that nobody reaches, as in 80-150.
+        band = AgeBand(
+            first, math.inf if last >= _BEYOND_ANY_LIFE and first < last - _USUAL_WIDTH else last + 1
+        )
     elif match := _OPEN.fullmatch(words):
         band = AgeBand(int(match[1] or match[2]), math.inf)
     elif match := _UNDER.fullmatch(words):

@@ -24,8 +24,13 @@ class TableSource:
     likely: Collection[str] = ()
     """Choices that make a good example in a question, such as the region's own name and year."""
 
-    def picked(self, label: str, choices: Sequence[str], may_add: bool = False) -> list[str]:
-        """The choices to read: the one that is picked, or the only one. With `may_add`, `A+B` picks both."""
+    def picked(
+        self, label: str, choices: Sequence[str], may_add: bool = False, may_list: bool = False
+    ) -> list[str]:
+        """The choices to read: the one that is picked, or the only one.
+
+        `A+B` picks both, if they may be added up or may be listed apart.
+        """
         if label not in self.picks:
             if len(choices) > 1:
                 raise InputError(self._question(label, choices, may_add))
@@ -33,7 +38,7 @@ class TableSource:
         wanted = self.picks[label]
         by_key = {match_key(choice): choice for choice in choices}
         names = [wanted] if match_key(wanted) in by_key else wanted.split("+")
-        if len(names) > 1 and not may_add:
+        if len(names) > 1 and not (may_add or may_list):
             raise InputError(
                 f"{self.path}: select.{self.name}.{label}: these cannot be added up. "
                 f"Pick one of: {_listed(choices)}."
@@ -46,7 +51,7 @@ class TableSource:
                     f"{self.path}: select.{self.name}.{label}: the file has no {quoted(name)}. {advice}"
                 )
         chosen = list(dict.fromkeys(by_key[match_key(name)] for name in names))
-        if len(chosen) > 1 and (total := next(filter(is_total, chosen), None)):
+        if len(chosen) > 1 and not may_list and (total := next(filter(is_total, chosen), None)):
             raise InputError(
                 f"{self.path}: select.{self.name}.{label}: {quoted(total)} is a total, so adding to it would "
                 "count people twice. Pick it alone, or join only its parts."

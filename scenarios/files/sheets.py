@@ -10,9 +10,9 @@ import zipfile
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Self
 
 import numpy as np
 
@@ -28,6 +28,8 @@ TITLE_ROWS = 100
 
 MAX_ROWS = 5_000_000
 
+SPACES = " "
+"""As a delimiter, any number of them."""
 _DELIMITERS = ",;\t|"
 _FORMAT_PADDING = re.compile(r"[_*].")
 _FORMAT_TEXT = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
@@ -60,6 +62,14 @@ class Sheet:
         starts = self.starts[below + 1 :]
         widths = self.widths[below + 1 :]
         return np.where(column < widths, self.codes.take(starts + column, mode="clip"), 0)
+
+    def between(self, first: int, stop: int, header: int) -> Self:
+        """Only these columns. The rows under `header` that are then blank are left out."""
+        is_blank = np.array([not str(cell).strip() for cell in self.cells])
+        is_kept = ~np.all([is_blank[self.column(at, header)] for at in range(first, stop)], axis=0)
+        rows = np.append(np.ones(header + 1, bool), is_kept)
+        widths = np.clip(self.widths - first, 0, stop - first)
+        return replace(self, starts=self.starts[rows] + first, widths=widths[rows], lines=self.lines[rows])
 
 
 def read_sheets(path: Path, is_heading: Callable[[Cell], bool], max_rows: int) -> list[Sheet]:
@@ -130,7 +140,7 @@ def _pack(rows: Iterable[Row], path: Path, max_rows: int, delimiter: str = "", n
 
 def _delimiter(text: str, is_heading: Callable[[Cell], bool]) -> str:
     """The delimiter that a `sep=` line declares, or else the one that reveals the most headings."""
-    if declared := re.match(r'"?sep=([^\w\n"])', text, re.IGNORECASE):
+    if declared := re.match(r'"?sep ?=([^\w\n"])', text, re.IGNORECASE):
         return declared[1]
     top = text[:100_000].lstrip().split("\n", TITLE_ROWS)[:TITLE_ROWS]
     candidates = [each for each in _DELIMITERS if any(each in line for line in top)] or [","]
@@ -138,10 +148,20 @@ def _delimiter(text: str, is_heading: Callable[[Cell], bool]) -> str:
     def headings(delimiter: str) -> int:
         return max(sum(is_heading(cell.strip(' "')) for cell in line.split(delimiter)) for line in top)
 
-    return candidates[0] if len(candidates) == 1 else max(candidates, key=headings)
+    best = max(candidates, key=headings)
+    # Spaces are the last resort, since the words of any title would pass for headings.
+    return (
+        SPACES
+        if headings(best) < 2 <= headings(SPACES) and not all(best in line for line in top[-3:-1])
+        else best
+    )
 
 
 def _text_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+    if delimiter == SPACES:
+        for number, row in enumerate(text.splitlines(), 1):
+            yield number, [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', row)]
+        return
     # Strict, because otherwise an unclosed quote swallows the rest of the file without a word.
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1

@@ -54,15 +54,15 @@ class ClosingTime(Lever):
         return max(self.unlicensed_non_compliance or 0.0, self.non_compliance)
 
     def title(self) -> str:
-        return f"Closing at {_time(self.amount)}"
+        return f"Closing at {_time(self.amount)}{', direct effect' if self.harm_elasticity else ''}"
 
     def words(self, setting: Setting) -> Iterator[str]:
         yield f"Bars and taverns close by {_time(self.amount)}."
         if self.non_compliance:
             yield f"{as_percent(self.non_compliance)} of them ignore it."
-        if UNLICENSED in setting.drawn:
+        if setting.has_shebeens and UNLICENSED in setting.drawn:
             yield "An unknown share of shebeens ignores it."
-        elif self.unlicensed_non_compliance is not None:
+        elif setting.has_shebeens:
             yield f"{as_percent(self.shebeens_ignoring)} of shebeens ignore it."
         if self.offsite_substitution:
             yield f"{as_percent(self.offsite_substitution)} of the drinks lost are bought in shops instead."

@@ -26,6 +26,7 @@ class Setting(NamedTuple):
 
     millilitres_per_drink: float
     drawn: Collection[str] = ()
+    has_shebeens: bool = False
 
 
 class Lever(Schema):

@@ -25,7 +25,7 @@ class Availability(Lever):
         return f"{self.what} {self.amount:+g}%"
 
     def words(self, setting: Setting) -> Iterator[str]:
-        yield f"{self.what}: {abs(self.amount):g}% {'more' if self.amount > 0 else 'less'}."
+        yield f"{self.what} would {'rise' if self.amount > 0 else 'fall'} by {abs(self.amount):g}%."
 
 
 class OutletDensity(Availability):

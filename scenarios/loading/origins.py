@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..files.text import read_toml
 from ..parameters import Provenance, Tree, tidy_keys, value_at
 from ..shipped import REGIONS
+from ..uncertainty import Distribution
 from .extra_files import SHARED_EXTRAS
 
 _REPLACED = "The user's own value, in place of the shipped one"
@@ -17,6 +18,7 @@ class _Shipped(NamedTuple):
     owner: str
     folder: Path
     value: Any
+    draw: Tree | None
 
     @property
     def file(self) -> Path:
@@ -39,10 +41,18 @@ def with_origins(
             same = [each for each in cited if _lines(file(str(value))) == _lines(each.file)]
         if cited and not same:
             return about.model_copy(update={"source": _REPLACED, "status": "assumed"})
-        if not same or any(each.folder == folders[0] for each in same):
+        if not same:
             return about
         nearest = next((each for folder in folders for each in same if each.folder == folder), same[0])
-        return about.model_copy(update={"origin": "inherited", "inherited_from": nearest.owner})
+        if about.draw and nearest.draw and about.draw != (shipped := Distribution(**nearest.draw)):
+            source = _REPLACED if about.draw.source == shipped.source else about.draw.source
+            return about.model_copy(
+                update={"is_shipped": True, "draw": about.draw.model_copy(update={"source": source})}
+            )
+        origin = (
+            {} if nearest.folder == folders[0] else {"origin": "inherited", "inherited_from": nearest.owner}
+        )
+        return about.model_copy(update={"is_shipped": True} | origin)
 
     return {key: placed(key, about) for key, about in provenance.items()}
 
@@ -57,7 +67,9 @@ def _shipped() -> dict[tuple[str, str], list[_Shipped]]:
     found: dict[tuple[str, str], list[_Shipped]] = {}
     for owner, folder, path in files:
         for key, entry in _sourced(tidy_keys(read_toml(path), str(path)), ""):
-            found.setdefault((key, entry["source"]), []).append(_Shipped(owner, folder, entry["value"]))
+            found.setdefault((key, entry["source"]), []).append(
+                _Shipped(owner, folder, entry["value"], entry.get("draw"))
+            )
     return found
 
 

@@ -11,7 +11,7 @@ from .age_rows import AgeTable, Bands
 USUAL_OPEN_BAND = 95
 """Published tables have a last band such as 80+ or 95+. One that simply stops by this age has probably lost it."""
 
-_OLD_AGE = 80
+OLD_AGE = 80
 """Deaths and illness change so fast with age that no younger band's rate can stand for people this old."""
 _REGULAR_SHARE = 0.75
 """If this share of a table's bands have one width, a wider band stands out."""
@@ -48,12 +48,12 @@ def check_people_have_no_gap(table: AgeTable, by_sex: list[Bands]) -> None:
 
 def _check_last_rate(table: AgeTable, sex: str, bands: Bands) -> None:
     end = math.inf if bands.last_end is None else bands.last_end
-    if end <= _OLD_AGE:
+    if end <= OLD_AGE:
         raise InputError(
             f"{table.where('age')}: the {sex} rows end at age {end - 1:.0f}, so older people have no rate. "
-            f"Add the older bands, and end with an open one such as {_OLD_AGE}+."
+            f"Add the older bands, and end with an open one such as {OLD_AGE}+."
         )
-    if bands.starts[-1] < _OLD_AGE or end <= USUAL_OPEN_BAND:
+    if bands.starts[-1] < OLD_AGE or end <= USUAL_OPEN_BAND:
         table.warn(
             f"The last {sex} row of {table.path.name} starts at age {bands.starts[-1]}, and its rate is used for "
             f"every age up to {OLDEST_AGE}. That may be far from true of older people, so add their rows."

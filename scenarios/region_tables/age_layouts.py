@@ -1,7 +1,7 @@
 """Which column is which in a table by age and sex, as Stats SA, the UN, IHME or Lastround itself lays it out."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..files.age_bands import is_age_band, parse_age_band
 from ..files.columns import as_text
 from ..files.headers import REMARKS, Header, filled_sheets
-from ..files.sheets import MAX_ROWS, TITLE_ROWS, Sheet, read_sheets
+from ..files.sheets import MAX_ROWS, SPACES, TITLE_ROWS, Sheet, read_sheets
 from ..files.typed_values import normal_name, plain
 from .thousands import IN_THOUSANDS
 
@@ -30,6 +30,7 @@ _LABEL_HEADINGS = {
 """The headings of the columns that say what a row is about, as `heading_key` spells them, best first."""
 _LABEL_OF_HEADING = {key: label for label, keys in _LABEL_HEADINGS.items() for key in keys.split()}
 _BESIDE_VALUES = ("upper", "lower", "total", "both", "bothsexes", "persons", *REMARKS)
+_ALSO_COUNTS = ("total", "persons", "n")
 
 NOT_CHOICES = ("sex", "age", "width")
 """The labels that are read in full. One value of any other is picked."""
@@ -38,6 +39,9 @@ SEX_WORDS = {
     **dict.fromkeys(("female", "females", "women", "f"), "female"),
 }
 _YEAR = re.compile(r"(19|20|21)[0-9]{2}(-(19|20|21)[0-9]{2})?")
+_AFTER_A_LABEL = re.compile(
+    r"(?<=[a-z])[ _,]*([(\[]|\bin |(?<=[ _]))(completed |single )?(years|yrs)[)\]]?$|\.[xy]$"
+)
 _FEWEST_AGE_COLUMNS = 3
 _ROWS_TO_SHOW_AGES = 3
 _MISPLACED_NAMES = (
@@ -54,6 +58,7 @@ class ValueColumn:
     quantity: str
     labels: dict[str, str]
     """What the heading says of every number under it, such as `{"sex": "male"}`."""
+    is_last_resort: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,13 +86,19 @@ def heading_key(heading: str) -> str:
 
 def label_named(heading: str) -> str | None:
     """The label that a heading stands for, such as `location` for `Province`."""
-    return _LABEL_OF_HEADING.get(heading_key(heading))
+    return _LABEL_OF_HEADING.get(_label_key(heading))
+
+
+def _label_key(heading: str) -> str:
+    """A label's heading may have a unit after it, or the ending that R gives to a joined table's columns."""
+    key = heading_key(heading)
+    return key if key in _LABEL_OF_HEADING else heading_key(_AFTER_A_LABEL.sub("", plain(heading)))
 
 
 def read_layouts(path: Path, expected: str) -> list[Layout]:
     """The layout of each sheet that has ages and sexes. `expected` names the usual columns, for a refusal."""
     sheets = filled_sheets(path, read_sheets(path, lambda cell: is_heading(as_text(cell)), MAX_ROWS))
-    if found := [layout for sheet in sheets if (layout := _best(_possible_layouts(path, sheet)))]:
+    if found := [layout for sheet in sheets if (layout := layout_of(path, sheet))]:
         return found
     partial = [layout for sheet in sheets for layout in _possible_layouts(path, sheet)]
     has_age = any(layout.has("age") for layout in partial)
@@ -101,10 +112,10 @@ def read_layouts(path: Path, expected: str) -> list[Layout]:
     raise InputError(f"{path}: {problem}. Start the table with a row that names {expected}.")
 
 
-def _best(layouts: Iterable[Layout]) -> Layout | None:
+def layout_of(path: Path, sheet: Sheet) -> Layout | None:
     """The first complete layout, unless it is only a title such as "People by province, sex, age"."""
     best = None
-    for layout in layouts:
+    for layout in _possible_layouts(path, sheet):
         if best and _has_ages_between(best.header, layout.header):
             break
         if layout.has("age") and layout.has("sex") and layout.other_columns:
@@ -120,7 +131,7 @@ def _has_ages_between(upper: Header, lower: Header) -> bool:
 
 
 def is_heading(text: str) -> bool:
-    return heading_key(text) in _LABEL_OF_HEADING or bool(_sex_in(text)[0])
+    return bool(label_named(text)) or bool(_sex_in(text)[0])
 
 
 def _possible_layouts(path: Path, sheet: Sheet) -> Iterator[Layout]:
@@ -137,7 +148,8 @@ def _possible_layouts(path: Path, sheet: Sheet) -> Iterator[Layout]:
         if not any(map(is_heading, names)):
             continue
         header = Header(path, sheet, row, names)
-        title = tuple(cell for cells in rows[:row] for cell in cells if cell)
+        lines = [[" ".join(cells)] for cells in rows[:row]] if sheet.delimiter == SPACES else rows[:row]
+        title = tuple(cell for cells in lines for cell in cells if cell)
         labels = _label_columns(names)
         has_names_above = is_repeated and any(above[1:])
         groups = _spread_right(above) if has_names_above else None
@@ -177,7 +189,7 @@ def _starts_each_block(above: list[str], names: list[str]) -> bool:
 
 
 def _label_columns(names: list[str]) -> dict[str, int]:
-    keys = [heading_key(name) for name in names]
+    keys = [_label_key(name) for name in names]
     found = {
         label: [keys.index(key) for key in headings.split() if key in keys]
         for label, headings in _LABEL_HEADINGS.items()
@@ -190,6 +202,12 @@ def _other_columns(
 ) -> dict[str, ValueColumn]:
     """`groups` has the heading over each column, where the sexes or the years come once for each of several."""
     named = {at: name for at, name in enumerate(header.names) if name and at not in labels.values()}
+    # In a long table, these may be the only figures. Beside a column for each sex or age, they are sums or widths.
+    may_be_counts = {
+        at: name
+        for at, name in enumerate(header.names)
+        if heading_key(name) in _ALSO_COUNTS and {"sex", "age"} <= labels.keys()
+    }
     has_age_columns = "age" not in labels and sum(map(is_age_band, named.values())) >= _FEWEST_AGE_COLUMNS
     upper_label = _upper_label(header.names, labels, groups) if groups else ""
     columns: dict[str, ValueColumn] = {}
@@ -207,6 +225,11 @@ def _other_columns(
             column = replace(column, labels=column.labels | {upper_label: groups[position]})
             name = f"{groups[position]} {name}"
         columns[name if name not in columns else f"{name} (column {position + 1})"] = column
+    if not any(column.labels for column in columns.values()):
+        columns |= {
+            name: ValueColumn(at, heading_key(name), {}, is_last_resort=True)
+            for at, name in may_be_counts.items()
+        }
     return columns
 
 

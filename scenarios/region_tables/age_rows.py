@@ -20,12 +20,16 @@ from ..files.tables import read_columns
 from ..files.typed_values import plain, quoted
 from ..groups import OLDEST_AGE, SEXES
 from ..notes import Note, method, warning
-from .age_layouts import NOT_CHOICES, SEX_WORDS, ValueColumn, label_named, read_layouts
+from .age_layouts import NOT_CHOICES, SEX_WORDS, ValueColumn, heading_key, label_named, read_layouts
+from .side_by_side import PICK, own_table
 from .stray_rows import in_one_spelling, refuse_stacked_tables, without_bare_totals, without_footnotes
-from .thousands import is_in_thousands
+from .thousands import scale_of
 
 _UNSPECIFIED = re.compile(r"(age )?(unspecified|unknown|not stated)")
 _NEVER_ADDED = ("year", "variant", "measure", "metric", "cause", "risk")
+_UNLABELLED = "unlabelled"
+_EMPTY = "the cell is empty. Fill it in, or remove the row."
+_FEW_LEFT_AT_AGE = 95
 _TOTAL_TOLERANCE = 0.01
 """Rounding leaves a published total a little off the sum of its rows. A missing row leaves it further off."""
 
@@ -61,7 +65,7 @@ class AgeTable:
         self.path = source.path
         self._notes = notes
         layouts = {each.header.sheet.name: each for each in read_layouts(source.path, expected)}
-        layout = layouts[source.picked("sheet", [*layouts])[0]]
+        layout = own_table(layouts[source.picked("sheet", [*layouts])[0]], source)
         if layout.fault:
             raise InputError(f"{layout.header.where}: {layout.fault}")
         refuse_stacked_tables(layout)
@@ -81,7 +85,7 @@ class AgeTable:
         cells = self._with_picked_columns(self._aligned_cells(columns))
         labels = [name for name in cells.columns[3:] if name not in NOT_CHOICES]
         keys = self._keys_of_picks(labels)
-        unused = [key for key in self.source.picks if key not in (*keys.values(), "sheet")]
+        unused = [key for key in self.source.picks if key not in (*keys.values(), "sheet", PICK)]
         questions = Problems()
         # What is picked comes first, as it may leave nothing to ask: one year often has one variant.
         for label in sorted(labels, key=lambda label: label not in keys):
@@ -89,7 +93,9 @@ class AgeTable:
             if label in keys or label not in keep_apart:
                 with questions.gathering():
                     is_addable = may_add and _can_be_added(label, choices)
-                    choices = self.source.picked(keys.get(label, label), choices, is_addable)
+                    choices = self.source.picked(
+                        keys.get(label, label), choices, is_addable, label in keep_apart
+                    )
                     cells = cells.loc[cells[label].isin(choices)]
             self.chosen[label] = choices
         for key in unused:
@@ -104,14 +110,18 @@ class AgeTable:
         self._ask_about_repeats(cells, labels, may_add)
         self._cells = cells.copy()
         if apart := [label for label in keep_apart if label in labels]:
-            self._cells["quantity"] = self._cells[apart].agg(" ".join, axis=1)
+            parts = [*apart, "quantity"] if cells["quantity"].nunique() > 1 else apart
+            self._cells["quantity"] = [" ".join(each) for each in cells[parts].to_numpy()]
         self._note_choices(keep_apart)
 
-    def read(self, number: Column, youngest: int) -> dict[str, list[Bands]]:
-        """Each quantity's bands for each sex. `number` says what a value may be, and whether it is a count."""
+    def read(self, number: Column, youngest: int | None) -> dict[str, list[Bands]]:
+        """Each quantity's bands for each sex. `number` says what a value may be, and whether it is a count.
+
+        With no `youngest` age that must be there, a sex may have any number of bands, or none.
+        """
         cells = self._cells
         sexes = self._parsed("sex", _sex)
-        bands = self._parsed("age", _band)
+        bands = self._parsed("age", _band, _UNLABELLED if number.is_count else None)
         if "unspecified" in (*sexes, *bands):
             self.note(f"{self.path.name}: the rows of unspecified age or sex were left out.")
         has_all_labels = None not in (*sexes, *bands)
@@ -123,6 +133,7 @@ class AgeTable:
         )
         cells = cells.loc[is_used]
         values = self._values(cells, number)
+        cells, values = self._without_unlabelled_sums(cells, values)
         repeats = cells.duplicated(["quantity", "sex", "band", *self.chosen])
         problem = "an earlier row has the same sex and age_from. Keep one."
         self._problems.add_lines(self.path, self._lines(cells.loc[repeats]), "", problem)
@@ -134,7 +145,7 @@ class AgeTable:
                 grouped[quantity, sex].setdefault(band, []).append(value)
             for quantity, sex in product(pd.unique(self._cells["quantity"]), SEXES):
                 with self._problems.gathering():
-                    found = self._bands(grouped[quantity, sex], sex, youngest, number)
+                    found = self._bands(grouped[quantity, sex], sex, youngest, number, quantity)
                     result.setdefault(quantity, []).append(found)
         self._problems.raise_any()
         return result
@@ -142,6 +153,12 @@ class AgeTable:
     def only(self, label: str) -> str:
         """What `select` left of a label, in lower case, or nothing if the file lacks the label."""
         return plain("+".join(self.chosen.get(label, ())))
+
+    def said_under(self, headings: str) -> list[str]:
+        """What the selected rows say in the columns whose `heading_key` fits this pattern."""
+        header, rows = self.layout.header, self._cells["row"].unique()
+        positions = [at for at, name in enumerate(header.names) if re.fullmatch(headings, heading_key(name))]
+        return [text for at in positions for text in pd.unique(header.texts(at)[rows])]
 
     def where(self, label: str) -> str:
         """The file and the heading of a label's column, with which a refusal begins."""
@@ -206,7 +223,11 @@ class AgeTable:
         spare: dict[str, int] = {}
         for column in self.layout.other_columns.values():
             label = re.sub(r"\W+", "_", column.quantity).strip("_")
-            if not column.labels and label not in cells and column.position not in in_use:
+            if (
+                not (column.labels or column.is_last_resort)
+                and label not in cells
+                and column.position not in in_use
+            ):
                 spare.setdefault(label, column.position)
         return spare
 
@@ -263,60 +284,108 @@ class AgeTable:
         position = self.layout.label_columns.get(label)
         return label if position is None else self.layout.header.names[position]
 
-    def _parsed(self, label: str, parse: Callable[[str], object]) -> list[object]:
+    def _parsed(
+        self, label: str, parse: Callable[[str], object], if_empty: str | None = None
+    ) -> list[object]:
         """What each of a label's cells means, or None where that is reported as a problem."""
         meanings: dict[str, object] = {}
         for text in pd.unique(self._cells[label]):
             try:
-                if not text:
-                    raise ValueError("the cell is empty. Fill it in, or remove the row.")
-                meanings[text] = parse(text)
+                if not (text or if_empty):
+                    raise ValueError(_EMPTY)
+                meanings[text] = parse(text) if text else if_empty
             except ValueError as error:
                 lines = self._lines(self._cells.loc[self._cells[label] == text])
                 self._problems.add_lines(self.path, lines, self._heading(label), str(error))
         return [meanings.get(text) for text in self._cells[label].tolist()]
 
+    def _without_unlabelled_sums(
+        self, cells: pd.DataFrame, values: np.ndarray
+    ) -> tuple[pd.DataFrame, np.ndarray]:
+        """A count with no age is a total if the bands add up to it. Any other has lost its label."""
+        is_unlabelled = (cells["band"] == _UNLABELLED).to_numpy(bool)
+        if is_unlabelled.any():
+            in_bands = pd.Series(
+                np.where([isinstance(each, AgeBand) for each in cells["band"]], values, 0), cells.index
+            )
+            sums = in_bands.groupby([cells[label] for label in ("quantity", "sex", *self.chosen)]).transform(
+                "sum"
+            )
+            is_lost = is_unlabelled & ~np.isclose(values, sums, rtol=_TOTAL_TOLERANCE)
+            self._problems.add_lines(self.path, self._lines(cells.loc[is_lost]), self._heading("age"), _EMPTY)
+            self._problems.raise_any()
+        return cells.loc[~is_unlabelled], values[~is_unlabelled]
+
     def _values(self, cells: pd.DataFrame, number: Column) -> np.ndarray:
         """Only the rows that are used are read, since others may hold marks such as `...`."""
         header = self.layout.header
-        is_band = np.array([not isinstance(band, str) for band in cells["band"]], bool)
+        oldest = math.inf if number.is_count else _FEW_LEFT_AT_AGE
+        is_needed = np.array(
+            [isinstance(band, AgeBand) and band.first < oldest for band in cells["band"]], bool
+        )
         values = np.full(len(cells), np.nan)
         # A total or unspecified row serves only as a check, so a fault in it is not the user's problem.
-        for wanted, problems in ((is_band, self._problems), (~is_band, Problems())):
+        # Nor is a rate that is missing or wild at an age that hardly anybody reached.
+        for wanted, problems in ((is_needed, self._problems), (~is_needed, Problems())):
             if not wanted.any():
                 continue
             rows, row_of_cell = np.unique(cells["row"].to_numpy(int)[wanted], return_inverse=True)
             positions = cells["position"].to_numpy(int)[wanted]
             placed = {at: replace(number, name=header.names[at]) for at in np.unique(positions).tolist()}
             columns = read_columns(header.with_rows(rows), placed, problems)
-            scales = {at: self._scale(header.names[at]) if number.is_count else 1 for at in placed}
-            values[wanted] = [
-                columns[at][row] * scales[at] for at, row in zip(positions, row_of_cell, strict=True)
-            ]
+            values[wanted] = [columns[at][row] for at, row in zip(positions, row_of_cell, strict=True)]
+        if number.is_count:
+            positions = cells["position"].tolist()
+            scales = {at: self._scale(header.names[at], values[is_needed]) for at in set(positions)}
+            values *= [scales[at] for at in positions]
         return values
 
-    def _scale(self, heading: str) -> int:
+    def _scale(self, heading: str, counts: np.ndarray) -> int:
         try:
-            if not is_in_thousands(heading, self.layout.title, self.layout.footnotes):
-                return 1
+            scale = scale_of(heading, self.layout.title, self.layout.footnotes, counts)
         except ValueError as error:
             raise InputError(f"{self.path}: {heading}: {error}") from error
-        self.note(f"{self.path.name} says that it is in thousands, so it was multiplied by 1,000.")
-        return 1000
+        if scale.why:
+            (self.warn if scale.is_in_doubt else self.note)(f"{self.path.name} {scale.why}")
+        return scale.times
 
-    def _bands(self, by_band: dict[object, list[float]], sex: str, youngest: int, number: Column) -> Bands:
+    def _bands(
+        self,
+        by_band: dict[object, list[float]],
+        sex: str,
+        youngest: int | None,
+        number: Column,
+        quantity: str,
+    ) -> Bands:
         """`by_band` has a value for each of the places or groups that are added up."""
         where = self.where("age")
+        if self._cells["quantity"].nunique() > 1 and youngest is None:
+            where += f", {quantity}"
         try:
             bands = narrowest_bands(tuple(band for band in by_band if isinstance(band, AgeBand)))
         except ValueError as error:
             raise InputError(f"{where}: for {sex}, {error}") from error
-        if bands and youngest < bands[0].first == 1 and any(map(is_part_of_infancy, self._cells["age"])):
+        unread = [
+            band.first for band in bands if band.first >= _FEW_LEFT_AT_AGE and np.isnan(by_band[band]).any()
+        ]
+        if unread and not number.is_count and unread[0] > bands[0].first:
+            self.note(
+                f"{self.path.name} has no usable {sex} rate at age {unread[0]}, so the one before is used from there."
+            )
+            *bands, last = (band for band in bands if band.first < unread[0])
+            bands.append(AgeBand(last.first, math.inf))
+            by_band = by_band | {bands[-1]: by_band[last]}
+        if (
+            bands
+            and youngest == 0
+            and bands[0].first == 1
+            and any(map(is_part_of_infancy, self._cells["age"]))
+        ):
             raise InputError(
                 f"{where}: the first year of life is given only in parts, in days or months, which are not read. "
                 "Download the age group <1 year or <5 years as well."
             )
-        if len(bands) < 2 or bands[0].first > youngest:
+        if youngest is not None and (len(bands) < 2 or bands[0].first > youngest):
             raise InputError(f"{where}: give two or more rows for {sex}, from age {youngest} up.")
         if len({len(by_band[band]) for band in bands}) > 1:
             raise InputError(
@@ -332,7 +401,8 @@ class AgeTable:
             )
         has_ranges = any(band.end not in (None, math.inf) for band in bands)
         starts = np.array([band.first for band in bands])
-        return Bands(starts, values, bands[-1].end, has_ranges, has_bare_ages=bands[-2].end is None)
+        has_bare_ages = len(bands) > 1 and bands[-2].end is None
+        return Bands(starts, values, bands[-1].end if bands else None, has_ranges, has_bare_ages)
 
 
 def _can_be_added(label: str, choices: list[str]) -> bool:

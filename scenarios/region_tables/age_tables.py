@@ -1,5 +1,6 @@
-"""A region's population and its age patterns, as arrays [sex, single year of age]."""
+"""A region's population, as an array [sex, single year of age], and the columns that tables by age share."""
 
+import math
 import re
 from typing import Any
 
@@ -9,10 +10,10 @@ from numpy.typing import NDArray
 from ..errors import InputError, Problems
 from ..files.columns import Column
 from ..files.selection import TableSource
-from ..files.typed_values import normal_name, quoted
+from ..files.typed_values import quoted
 from ..groups import ADULT_AGE, AGE_BAND_STARTS, OLDEST_AGE, SEXES
 from ..notes import Note
-from .age_coverage import USUAL_OPEN_BAND, check_people_have_no_gap, check_rates_cover_all_ages
+from .age_coverage import USUAL_OPEN_BAND, check_people_have_no_gap
 from .age_layouts import Layout, ValueColumn, heading_key
 from .age_rows import AgeTable, Bands
 
@@ -25,7 +26,11 @@ COUNT = Column("people", "number", low=0, high=1e10, is_count=True)
 RATE_BASE = 1e5
 """IHME's rates, like the age patterns, are for this many people."""
 
-_WIDEST_LAST_BAND = 20
+_ONLY_A_COUNT = re.compile(
+    "(total|number|num|n|no|of|counts?|freq|frequency|size|estimate[ds]?|midyear|people|persons?|population|pop|residents)+"
+)
+"""A heading made of such words alone."""
+_WIDEST_LAST_BAND, _USUAL_WIDTH = 20, 5
 
 
 def columns_named(layout: Layout, headings: tuple[str, ...]) -> list[ValueColumn]:
@@ -36,7 +41,7 @@ def columns_named(layout: Layout, headings: tuple[str, ...]) -> list[ValueColumn
             for column in layout.other_columns.values()
             if heading_key(column.quantity) == heading
             and {"sex", "age"} <= {*layout.label_columns, *column.labels}
-            and (heading or column.labels)
+            and (heading or (column.labels and not column.quantity))
         ]
         if columns:
             return columns
@@ -47,7 +52,12 @@ def read_population(source: TableSource, notes: list[Note]) -> list[Bands]:
     """Each sex's people by band of age."""
     table = AgeTable(source, "sex, age_from, people", notes)
     path = source.path
-    columns = columns_named(table.layout, (*PEOPLE_HEADINGS, *UNNAMED_HEADINGS))
+    keys = (heading_key(column.quantity) for column in table.layout.other_columns.values())
+    others = tuple(key for key in keys if _ONLY_A_COUNT.fullmatch(key))
+    # Beside a column that says what it counts, `n` may be the width of the band.
+    columns = columns_named(
+        table.layout, (*PEOPLE_HEADINGS, *UNNAMED_HEADINGS, *sorted(others, key="n".__eq__))
+    )
     if not columns:
         raise InputError(
             f"{table.layout.header.where}: no column is named people. Add it, or correct its heading."
@@ -91,47 +101,11 @@ def by_single_year(bands: Bands) -> Floats:
     return people
 
 
-def read_age_patterns(source: TableSource, notes: list[Note]) -> dict[str, Floats]:
-    """Rates per person, drawn as straight lines between the middles of the bands.
-
-    A pattern is a column or, in a file from IHME, a cause and a measure: `road_injuries_deaths`.
-    """
-    table = AgeTable(source, "sex, age_from and each pattern", notes)
-    layout = table.layout
-    columns = columns_named(layout, UNNAMED_HEADINGS) if layout.has("cause") else []
-    is_by_cause = bool(columns)
-    columns = columns or [each for each in layout.other_columns.values() if _is_pattern(layout, each)]
-    if not columns:
-        raise InputError(f"{layout.header.where}: no column holds a pattern. Name one, such as tb_deaths.")
-    table.select(columns, keep_apart=("cause", "measure") if is_by_cause else ())
-    if table.only("metric") != "rate" and (is_by_cause or table.only("metric")):
-        raise InputError(
-            f"{source.path}: metric: age patterns are rates per 100,000 people. "
-            "Give a file whose metric column says Rate, and pick that."
-        )
-    patterns = table.read(Column("rate", "number", low=0), youngest=ADULT_AGE)
-    for by_sex in patterns.values():
-        check_rates_cover_all_ages(table, by_sex)
-    return {
-        _pattern_name(name) if is_by_cause else name: np.array([_joined(bands) for bands in by_sex])
-        for name, by_sex in patterns.items()
-    }
-
-
-def _is_pattern(layout: Layout, column: ValueColumn) -> bool:
-    """Codes such as `location_id`, and columns with no number in them, are not patterns."""
-    has_numbers = any(
-        re.fullmatch(r"-?[0-9.][0-9 .,eE+%-]*", text) for text in set(layout.header.texts(column.position))
-    )
-    has_sex = "sex" in {*layout.label_columns, *column.labels}
-    return bool(column.quantity) and has_sex and has_numbers and not column.quantity.endswith("_id")
-
-
-def _pattern_name(cause_and_measure: str) -> str:
-    """`HIV/AIDS Deaths` becomes `hiv_aids_deaths`. What is in brackets is left out."""
-    return normal_name(re.sub(r"\(.*?\)|\W", " ", cause_and_measure))
-
-
-def _joined(bands: Bands) -> Floats:
-    middles = (bands.edges[1:] + bands.edges[:-1]) / 2
-    return np.interp(np.arange(OLDEST_AGE + 1) + 0.5, middles, bands.values / RATE_BASE)
+def people_by_age(bands: Bands, death_probability: Floats) -> Floats:
+    """After single years, an open last band cannot be as wide as the one before, so it is spread as people survive."""
+    people, first = by_single_year(bands), bands.starts[-1]
+    is_open = bands.last_end == math.inf or (bands.last_end is None and bands.values[-1] > bands.values[-2])
+    if is_open and first - bands.starts[-2] < _USUAL_WIDTH:
+        surviving = np.cumprod(np.append(1, 1 - death_probability[first:-1]))
+        people[first:] = bands.values[-1] * surviving / surviving.sum()
+    return people

@@ -12,7 +12,7 @@ from ..files.typed_values import plain, quoted
 from ..groups import OLDEST_AGE, SEXES
 from ..notes import Note
 from .age_coverage import check_rates_cover_all_ages
-from .age_layouts import Layout, heading_key
+from .age_layouts import heading_key
 from .age_rows import AgeTable, Bands
 from .age_tables import (
     COUNT,
@@ -38,6 +38,22 @@ _HEADINGS = {
     "deaths": "deaths?|numberofdeaths",
 }
 """Each measure's headings, as `heading_key` spells them. The first measure that a file has is used."""
+_IN_WORDS = {
+    "rate per 100,000": r"(death|mortality).*per 100[ ,.]?000\b(?![ ,.]000)",
+    "rate per 1,000": r"(death|mortality).*per (1[ ,.]?000\b(?![ ,.]000)|thousand)",
+    "chance over the band": r"q\(x, ?n\)",
+    "rate": r"m\(x, ?n\)|^(?!.*(\bper\b|%|percent)).*(death|mortality) rates",
+    "deaths": r"^(?!.*(\brates?\b|\bper\b|%|percent)).*(number of deaths|\bdeaths (by|\())",
+}
+"""The same measures, as a title or a column of indicators has them. The first that fits counts."""
+_INDICATOR = "(indicator|series|variable)(short|display)?(name)?"
+_CAUSES = (
+    r"(non-? ?|un)?natural|external|hiv|aids|tb|tuberculosis|cancers?|injury|injuries|covid|alcohol|maternal"
+)
+_SOME_CAUSES = re.compile(
+    rf"\b(from|due to|caused by) ({_CAUSES})\b|\b({_CAUSES})\S* (causes|deaths|death rate|mortality)"
+)
+_BOTH_KINDS = re.compile(r"natural (and|&|or|\+) (non|un)|\ball[ -]causes?|\bincluding\b")
 _PEOPLE_PER_RATE = {"rate": 1, "rate per 1,000": 1000, "rate per 100,000": RATE_BASE}
 _HIGHEST_RATE = 5
 """Deaths per person-year. Even the oldest have about 1, so a rate above this is in another unit."""
@@ -93,23 +109,23 @@ def _select_measure(table: AgeTable) -> str:
             table.select([*columns, *people], may_add=measure == "deaths")
             _check_all_causes(table)
             return measure
-    if columns := columns_named(layout, UNNAMED_HEADINGS):
-        if layout.has("measure"):
-            table.select(columns)
+    if columns := columns_named(layout, (*UNNAMED_HEADINGS, "total", "n")):
+        titled = _measure_in(" ".join(layout.title))
+        if layout.has("measure") or titled or any(re.fullmatch(_INDICATOR, key) for key in keys):
+            table.select(columns, may_add=titled == "deaths")
             _check_all_causes(table)
-            return _ihme_measure(table)
-        if _is_titled_as_deaths(layout):
-            table.select(columns, may_add=True)
-            _check_all_causes(table)
-            return "deaths"
+            if layout.has("measure"):
+                return _ihme_measure(table)
+            if measure := next(filter(None, map(_measure_in, table.said_under(_INDICATOR))), titled):
+                return measure
     raise InputError(
         f"{layout.header.where}: no heading says which measure of death this is. {_NAME_THE_MEASURE}"
     )
 
 
-def _is_titled_as_deaths(layout: Layout) -> bool:
-    title = plain(" ".join(layout.title))
-    return "number of deaths" in title and not re.search(r"\brates?\b|\bper\b", title)
+def _measure_in(words: str) -> str:
+    """Which of `_HEADINGS` a title or an indicator's name describes, if any."""
+    return next((measure for measure, pattern in _IN_WORDS.items() if re.search(pattern, plain(words))), "")
 
 
 def _ihme_measure(table: AgeTable) -> str:
@@ -123,6 +139,12 @@ def _ihme_measure(table: AgeTable) -> str:
 
 
 def _check_all_causes(table: AgeTable) -> None:
+    for words in (*table.layout.title, *table.said_under(_INDICATOR)):
+        if _SOME_CAUSES.search(plain(words)) and not _BOTH_KINDS.search(plain(words)):
+            raise InputError(
+                f"{table.path}: a life table counts every death, and this says {quoted(words)}. "
+                "Give deaths from all causes, or correct those words."
+            )
     if table.only("cause") not in ("", "all causes", "all", "total"):
         raise InputError(
             f"{table.path}: cause: a life table counts every death, and this is {quoted(table.only('cause'))}. "

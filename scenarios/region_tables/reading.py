@@ -14,7 +14,8 @@ from ..files.tables import Column, read_table, refuse_repeats
 from ..files.typed_values import normal_name
 from ..groups import ADULT_AGE, CHANNELS, DRINKER_GROUPS, QUINTILES
 from ..notes import Note
-from .age_tables import Floats, by_single_year, read_age_patterns, read_population
+from .age_patterns import read_age_patterns
+from .age_tables import Floats, by_single_year, people_by_age, read_population
 from .gbd_curves import read_gbd_curves
 from .life_tables import read_life_table
 from .margin_tables import NUMBERED_QUINTILES, read_margins
@@ -49,8 +50,7 @@ def read_region_tables(sources: Mapping[str, TableSource]) -> RegionTables:
     population = adults = None
     with problems.gathering():
         population = read_population(sources["population"], notes)
-        read["people"] = np.array([by_single_year(bands) for bands in population])
-        adults = read["people"][:, ADULT_AGE:].sum()
+        adults = sum(by_single_year(bands)[ADULT_AGE:].sum() for bands in population)
     with problems.gathering():
         read["death_probability"] = read_life_table(sources["life_table"], population, notes)
     with problems.gathering():
@@ -71,6 +71,7 @@ def read_region_tables(sources: Mapping[str, TableSource]) -> RegionTables:
         with problems.gathering():
             read["gbd_curves"] = read_gbd_curves(sources["gbd_curves"].path)
     problems.raise_any()
+    read["people"] = np.array([*map(people_by_age, population or (), read["death_probability"])])
     paths = {name: str(source.path) for name, source in sources.items()}
     return RegionTables(**read, paths=paths, notes=tuple(notes))
 

@@ -28,7 +28,10 @@ def refuse_stacked_tables(layout: Layout) -> None:
 
 
 def without_footnotes(layout: Layout) -> Layout:
-    """Set aside rows such as "Source: Stats SA", which have text in one cell only, and a first row of units."""
+    """Set aside rows such as "Source: Stats SA", which have text in one cell only, and a first row of units.
+
+    So too figures with no label at all, where each row should say its sex. They are sums or checks.
+    """
     header = layout.header
     filled = sum((header.texts(position) != "").astype(int) for position in range(len(header.names)))
     footnotes: dict[int, str] = {}
@@ -37,7 +40,11 @@ def without_footnotes(layout: Layout) -> Layout:
         is_lone_remark = not others and not is_age_band(text) and plain(text) not in SEX_WORDS
         if is_lone_remark or all(map(is_unit_line, (text, *others))):
             footnotes[row] = text
-    kept = np.delete(np.arange(len(header.lines)), list(footnotes))
+    is_labelled = np.any(
+        [header.texts(at) != "" for label, at in layout.label_columns.items() if label != "width"], axis=0
+    )
+    is_kept = is_labelled if "sex" in layout.label_columns else np.ones(len(header.lines), bool)
+    kept = np.setdiff1d(np.flatnonzero(is_kept), list(footnotes))
     return replace(layout, header=header.with_rows(kept), footnotes=tuple(footnotes.values()))
 
 
@@ -51,9 +58,12 @@ def in_one_spelling(texts: np.ndarray) -> np.ndarray:
 
 
 def without_bare_totals(cells: pd.DataFrame) -> pd.DataFrame:
-    """Leave out rows that say Total in one column, and leave the sex or the age empty."""
+    """Leave out rows that lack the sex or the age, if they say Total or are of nothing that has rows by age."""
     bare = cells.loc[(cells["sex"] == "") | (cells["age"] == "")]
     if bare.empty:
         return cells
-    says_total = bare.iloc[:, 3:].map(lambda text: is_total(str(text))).any(axis=1)
-    return cells.drop(bare.index[says_total.to_numpy(bool)])
+    says_total = bare.iloc[:, 3:].map(lambda text: is_total(str(text))).any(axis=1).to_numpy(bool)
+    labels = [label for label in cells.columns[3:] if label not in ("age", "width")]
+    by_age = pd.MultiIndex.from_frame(cells.loc[cells["age"] != "", labels])
+    is_apart = ~pd.MultiIndex.from_frame(bare[labels]).isin(by_age) if len(by_age) else False
+    return cells.drop(bare.index[says_total | is_apart])

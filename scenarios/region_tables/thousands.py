@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from ..files.typed_values import plain, quoted
 
@@ -20,6 +23,33 @@ _UN_HEADING = re.compile(r"(pop|deaths?)(fe)?male")
 """The UN's CSV files give people and deaths in thousands, which only their documentation says."""
 _LARGE_UNIT = re.compile(rf"\b(thousands?|millions?|{_ONE_THOUSAND}'?s|x ?{_ONE_THOUSAND})\b")
 _NOT_A_UNIT = re.compile(r"(\bper|\bnearest|[0-9]) (thousand|million)s?")
+_MORE_THAN_ANY_COUNTRY = 1.5e9
+
+
+class Scale(NamedTuple):
+    times: int
+    why: str = ""
+    """It follows the file's name."""
+    is_in_doubt: bool = False
+
+
+def scale_of(heading: str, title: Sequence[str], footnotes: Sequence[str], counts: np.ndarray) -> Scale:
+    """A ValueError says which words leave the unit in doubt."""
+    if _says_thousands(heading, title, footnotes):
+        return Scale(1000, "says that it is in thousands, so it was multiplied by 1,000.")
+    if not _UN_HEADING.fullmatch(plain(heading)):
+        return Scale(1)
+    why = "has the headings of the UN's files, which are in thousands, so it was multiplied by 1,000."
+    if (counts % 1 > 0).any():
+        return Scale(1000, why)
+    if 1000 * counts.sum() > _MORE_THAN_ANY_COUNTRY:
+        return Scale(
+            1,
+            "has the UN's headings, but its counts are too large to be thousands, and were read as they are.",
+        )
+    return Scale(
+        1000, f"{why} If these are whole counts, head the columns Male and Female.", is_in_doubt=True
+    )
 
 
 def is_unit_line(text: str) -> bool:
@@ -27,9 +57,8 @@ def is_unit_line(text: str) -> bool:
     return bool(_UNIT_LINE.fullmatch(plain(text)))
 
 
-def is_in_thousands(heading: str, title: Sequence[str], footnotes: Sequence[str]) -> bool:
-    """A ValueError says which words leave the unit in doubt."""
-    if _UN_HEADING.fullmatch(plain(heading)) or any(map(is_unit_line, (*title, *footnotes))):
+def _says_thousands(heading: str, title: Sequence[str], footnotes: Sequence[str]) -> bool:
+    if any(map(is_unit_line, (*title, *footnotes))):
         return True
     if any(IN_THOUSANDS.search(plain(text)) for text in (heading, *title)):
         return True

@@ -14,6 +14,16 @@ from ..levers.closing import NIGHT_ENDS
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY = 24 * 60
+_EARLIEST_MORNING, _NOON, _LONGEST_LIKELY_DAY = 5 * 60, 12 * 60, 18 * 60
+_SPANS = {
+    r"^(all( days| week)?|daily|every ?day|7 days( a week)?)?$": "mon-sun",
+    r"\bweek ?days?\b": "mon-fri",
+    r"\bweek-?ends?\b": "sat-sun",
+    r" ?- ?| (to|till|until|through|thru) ": "-",
+    r"\band\b|[&+]": ",",
+    r"(?<=day)s\b|(?<=wed)s\b|\.": "",
+}
+"""Words for days, each with what it comes to."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +39,11 @@ class Venues:
         """The share of each venue's weekly hours that falls after a closing time."""
         limit = closing_minute + _DAY * (closing_minute <= NIGHT_ENDS)
         open_minutes = self.closes - self.opens
-        return np.clip(self.closes - limit, 0, open_minutes).sum(axis=1) / open_minutes.sum(axis=1)
+        late = np.clip(self.closes - limit, 0, open_minutes)
+        # A day that opens in the small hours begins with the end of the night before.
+        early = np.minimum(self.closes, NIGHT_ENDS) - np.maximum(self.opens, limit - _DAY)
+        lost = late + np.where(self.opens < _EARLIEST_MORNING, np.maximum(early, 0), 0)
+        return np.minimum(lost, open_minutes).sum(axis=1) / open_minutes.sum(axis=1)
 
 
 def read_venues(path: Path) -> Venues:
@@ -59,12 +73,13 @@ def read_venues(path: Path) -> Venues:
             problems.add(f"{where}, percent: {quoted(name)} has {percents[key]:g} above. Repeat that.")
         week = hours.setdefault(key, np.zeros((2, len(_DAYS))))
         with problems.gathering():
+            trading = _trading_hours(opens, closes, where)
             for day in _weekdays(days, where):
                 if week[1, day]:
                     raise InputError(
                         f"{where}, days: {quoted(name)} already has hours on {_DAYS[day]}. Keep one."
                     )
-                week[:, day] = opens, closes + _DAY * (closes <= opens)
+                week[:, day] = trading
     share = np.array([*percents.values()])
     if is_complete and abs(share.sum() - 100) > 0.5:
         problems.add(f"{path}: percent adds up to {share.sum():g} over the venues. Make it 100.")
@@ -73,12 +88,26 @@ def read_venues(path: Path) -> Venues:
     return Venues(tuple(names.values()), share / share.sum(), opens, closes)
 
 
+def _trading_hours(opens: float, closes: float, where: str) -> tuple[float, float]:
+    """A venue that never closes has the same day, whatever time it is given as starting."""
+    length = (closes - opens) % _DAY or _DAY
+    is_morning = closes <= opens and NIGHT_ENDS < closes < _NOON + 60
+    if is_morning and (_LONGEST_LIKELY_DAY < length < _DAY or closes >= _NOON):
+        hour, minute = divmod(int(closes), 60)
+        raise InputError(
+            f"{where}, closes: {hour:02}:{minute:02} is the next day, after {length / 60:.0f} hours. If you mean the "
+            f"night, write {(hour + 12) % 24:02}:{minute:02}; midnight is 00:00. "
+            "For a venue that never closes, write 00:00 to 24:00."
+        )
+    return (NIGHT_ENDS, NIGHT_ENDS + _DAY) if length == _DAY else (opens, opens + length)
+
+
 def _weekdays(text: str, where: str) -> list[int]:
-    """The days in `all`, `Friday`, `mon-thu` or `fri, sat`."""
-    if plain(text) in ("", "all"):
-        return list(range(len(_DAYS)))
-    days = []
-    for span in re.split(r"[,;/ ]+", re.sub(r" ?- ?| to ", "-", plain(text))):
+    """The days in `daily`, `Friday`, `mon-thu` or `Fri & Sat`."""
+    words, days = plain(text), []
+    for pattern, meaning in _SPANS.items():
+        words = re.sub(pattern, meaning, words)
+    for span in re.split(r"[,;/ ]+", words):
         ends = [[day for day, name in enumerate(_DAYS) if name.startswith(end)] for end in span.split("-")]
         if len(ends) > 2 or any(len(matches) != 1 for matches in ends):
             raise InputError(

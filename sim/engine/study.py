@@ -54,6 +54,12 @@ class Study:
         """The policy's own tables, before the region's defaults."""
         return next(each for each in self.inputs.scenarios if each.tree["name"] == policy.name)
 
+    def is_shipped(self, key: str, policy: Policy | None = None) -> bool:
+        """Whether an input is as it came with Lastround, and is not replaced by this policy of the user's."""
+        written = policy and self.as_written(policy)
+        is_replaced = written and not written.is_shipped and value_at(written.tree, key) is not None
+        return key in self.inputs.provenance and self.inputs.provenance[key].is_shipped and not is_replaced
+
     def uncertain_for(self, policy: Policy) -> list[str]:
         """The inputs that draws would vary. A scenario's own value holds one fixed, unless it is only some rows."""
         written = self.as_written(policy).tree

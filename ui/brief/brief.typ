@@ -13,7 +13,7 @@
 #let heading-cell(words) = text(0.86em, weight: "bold", words)
 // A word too long for its column may break anywhere.
 #let name(words) = words.split(" ").map(
-  word => if word.clusters().len() > 15 { word.clusters().join(sym.zws) } else { word },
+  word => if word.clusters().len() > 20 { word.clusters().join(sym.zws) } else { word },
 ).join(" ")
 #let warnings(each) = if each != () {
   block(width: 100%, fill: rgb("#fdf0e6"), stroke: (left: 3pt + red), inset: 0.7em, {
@@ -68,7 +68,7 @@
   #block(width: 100%, fill: rgb("#e9f3f9"), inset: 0.8em, text(1.12em, brief.finding))
   #warnings(brief.warnings)
 
-  #section[What alcohol costs today]
+  #section[What alcohol costs #brief.when]
   #brief.today
 
   #section(if brief.policies.len() == 1 [The policy] else [The policies])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from string import ascii_uppercase
 from typing import Any
 
 from ...scenarios.notes import Level, Note, notes_of
@@ -26,15 +27,16 @@ class Brief:
         """The figures of the further runs: see `with_briefing`."""
         self.policies = figures_of(results)
         self.headlines = best_and_worst(self.policies)
-        others = [each for each in self.policies if each not in self.headlines]
+        by_effect = sorted(self.policies, key=lambda each: -abs(each.averted().value))
+        others = [each for each in by_effect if each not in self.headlines]
         kept = [*self.headlines, *others][:_MOST_POLICIES]
         self.shown = [each for each in self.policies if each in kept]
-        short = [words.shortened(each.title, _LONGEST_TITLE) for each in self.policies]
-        self.titles = {
-            each.name: f"{title} ({place})" if short.count(title) > 1 else title
-            for place, (each, title) in enumerate(zip(self.policies, short, strict=True), 1)
-        }
-        """Short enough for a table, and no two alike."""
+        short = {each.name: words.shortened(each.title, _LONGEST_TITLE) for each in self.policies}
+        are_alike = len(set(short.values())) < len(short)
+        keys = {name: f"[{_letters(at)}] " if are_alike else "" for at, name in enumerate(short)}
+        self.whole_titles = {each.name: keys[each.name] + each.title for each in self.policies}
+        self.titles = {name: keys[name] + title for name, title in short.items()}
+        """Short enough for a table. If that makes any two alike, letters lead back to the whole titles."""
         self.warnings = [note for note in notes_of(self.run) if note.level is Level.WARNING]
 
     def quoted(self, policy: PolicyFigures) -> str:
@@ -60,6 +62,11 @@ class Brief:
         return found
 
 
+def _letters(position: int) -> str:
+    """Not numbers, which users' own names often have."""
+    return (_letters(position // 26 - 1) if position >= 26 else "") + ascii_uppercase[position % 26]
+
+
 def content(brief: Brief) -> dict[str, Any]:
     run = brief.run
     years = words.years_of(run)
@@ -70,11 +77,14 @@ def content(brief: Brief) -> dict[str, Any]:
     later = [note for note in brief.warnings if note not in first_page]
     return {
         "title": f"Alcohol policy: {run['region']}",
-        "about": f"{years}, against today's rules. Money is in {run['price_year']} rand.",
+        "about": f"{years}, against today's rules. Money is in {run['price_year']} rand.{_whose_assumptions(run)}",
         "finding": finding(brief),
         "warnings": _said(brief, first_page),
+        "when": f"in {run['first_year']}"
+        if any(note.code == "edition" for note in notes_of(run))
+        else "today",
         "today": _today(brief),
-        "policies": [[each.title, each.what] for each in brief.shown],
+        "policies": [[brief.whole_titles[each.name], each.what] for each in brief.shown],
         "effects": _effects(brief),
         "effects_note": _effects_note(brief),
         "equity": _equity(brief),
@@ -88,13 +98,21 @@ def content(brief: Brief) -> dict[str, Any]:
     }
 
 
+def _whose_assumptions(run: dict[str, Any]) -> str:
+    kinds = set(run["assumptions"].values())
+    if "published" not in kinds:
+        return ""
+    some = "some of " if len(kinds) > 1 else ""
+    return f" It uses {some}the earlier studies' simpler assumptions, in place of Lastround's own."
+
+
 def finding(brief: Brief) -> str:
     several = len(brief.policies) > 1
     if not brief.headlines:
         return f"{'No policy here has a' if several else 'This policy has no'} measurable effect on deaths."
     sentences = []
     for policy in brief.headlines:
-        deaths, name = policy.deaths_a_year, brief.quoted(policy)
+        deaths, name = policy.deaths_a_year, f"\u201c{brief.whole_titles[policy.name]}\u201d"
         when = (
             "a year"
             if policy.period.start == brief.run["first_year"]
@@ -104,7 +122,8 @@ def finding(brief: Brief) -> str:
             deaths = -deaths
             does = f"{name} adds about {rough(deaths.value)} deaths {when}"
         elif several:
-            over = "" if len({each.period.years for each in brief.policies}) == 1 else " in all"
+            start_together = len({each.period.years for each in brief.policies}) == 1
+            over = "" if start_together else f" in all ({rough(policy.averted().value)})"
             does = (
                 f"Of these policies, {name} averts the most deaths{over}: about {rough(deaths.value)} {when}"
             )
@@ -175,7 +194,7 @@ def _effects_note(brief: Brief) -> str:
     if any(note.scenarios for note in brief.warnings):
         note += f" {_MARK} Read this policy's warning, above or on page 2, before quoting it."
     if len(brief.policies) > len(brief.shown):
-        note += f" Only {len(brief.shown)} of the {len(brief.policies)} policies are shown. The workbook has them all."
+        note += f" Only {len(brief.shown)} of the {len(brief.policies)} policies are shown: those with most effect."
     return note
 
 
@@ -213,8 +232,10 @@ def _equity_note(brief: Brief) -> str:
     )
     sentences = [
         f"The nation's poorest fifth are {poorest:.0%} of adults here, and its richest fifth are {richest:.0%}.",
-        "Who gains rests on national surveys of illness by wealth, which are weak.",
     ]
+    shipped = {each["key"] for each in brief.run["parameters"] if each["is_shipped"]}
+    if any(key.endswith(".gradient") for key in shipped):
+        sentences.append("Who gains rests on national surveys of illness by wealth, which are weak.")
 
     def swaps(policy: PolicyFigures) -> bool:
         mean = [
@@ -227,7 +248,7 @@ def _equity_note(brief: Brief) -> str:
         sentences.append(
             f"With each input at its central value, the two swap places on deaths under {words.listed(swapped)}."
         )
-    if first.equity("extra_spend", OF_INCOME, "Q1"):
+    if "income.per_person" in shipped:
         sentences.append(
             "The share of the poorest's income is an upper bound, as their incomes are understated."
         )
@@ -246,16 +267,19 @@ def _ways(brief: Brief) -> dict[str, Any]:
 
 
 def _named_inputs(brief: Brief) -> list[tuple[str, Figure]]:
+    """As deaths averted or, for a harmful policy, as deaths added."""
     moving = [(name, each) for name, each in brief.inputs().items() if rough(each.low) != rough(each.high)]
-    return moving[:_MOST_INPUTS]
+    return [(name, -each if each.value < 0 else each) for name, each in moving[:_MOST_INPUTS]]
 
 
 def _inputs_note(brief: Brief) -> str:
     if not _named_inputs(brief):
         return "No single assumption stands out in this run."
     policy = brief.headlines[0]
+    central = brief.ways(policy)[CENTRAL]
+    does = f"{'adds' if central < 0 else 'averts'} {rough(abs(central))}"
     return (
-        f"With each input at its central value, {brief.quoted(policy)} averts {rough(brief.ways(policy)[CENTRAL])} "
+        f"With each input at its central value, {brief.quoted(policy)} {does} "
         "deaths a year. Moving one alone across its plausible range gives:"
     )
 

@@ -20,6 +20,9 @@ STAND_IN_NOTE = (
 )
 _FEW_RESPONDENTS = 300
 _DEAR_DRINK = 200
+_YEAR_OF_THE_PAPERS = 2018
+_LONGER_THAN_ANY_ILLNESS = 300
+"""In years. Cases over onsets is how long an illness lasts, or somewhat more if it is waning."""
 
 
 def survey_notes(study: Study) -> Iterator[Note]:
@@ -64,13 +67,13 @@ def input_notes(study: Study, setup: Setup) -> Iterator[Note]:
             "price_year",
             f"All money, in scenarios too, is in {region.price_year} rand, not converted to {region.first_year}.",
         )
-    if study.settings.region == "western-cape":
+    if study.is_shipped("tables.population") and region.price_year == _YEAR_OF_THE_PAPERS:
         yield limit(
             "edition",
             "This is the papers' setting, in 2018 rand. For the province today, use --region western-cape-2027.",
-            "This is the province of the published studies, in 2018 rand, and not the province today.",
+            "This is the setting of the published studies, in 2018 rand, and not that of today.",
         )
-    if region.income:
+    if study.is_shipped("income.per_person"):
         yield method(
             "income",
             "The poor's spending as a share of income is an upper bound. Incomes are those of quintiles of income, "
@@ -80,6 +83,21 @@ def input_notes(study: Study, setup: Setup) -> Iterator[Note]:
     # A setup is made for every parameter draw, so it does not carry its calibration or check it.
     yield from calibration_notes(study, calibration_of(study, region))
     yield from table_notes(study)
+    yield from _incidence_notes(setup)
+
+
+def _incidence_notes(setup: Setup) -> Iterator[Note]:
+    for name, condition in setup.conditions.items():
+        if not (condition.incidence and condition.cases):
+            continue
+        onsets = (setup.tables.age_patterns[condition.incidence] * setup.adults.sum(axis=1)).sum()
+        if sum(condition.cases) > _LONGER_THAN_ANY_ILLNESS * onsets:
+            yield warning(
+                "incidence_too_low",
+                f"{condition.incidence} gives {onsets:,.0f} new cases a year, which cannot sustain the "
+                f"{sum(condition.cases):,.0f} of conditions.{name}.cases. Check that it is per 100,000 people.",
+                f"Far too few new cases of {condition.label} arise for the people who have it, so it is in doubt.",
+            )
 
 
 def calibration_notes(study: Study, calibration: Calibration) -> Iterator[Note]:

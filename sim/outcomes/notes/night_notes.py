@@ -41,26 +41,22 @@ def night_policy_notes(study: Study, setup: Setup, policy: Policy) -> Iterator[N
     if (nights := setup.region.nights) is None:
         return
 
-    def share(key: str, central: float) -> str:
+    def share(key: str, central: float, least: float = 0) -> str:
         if key not in study.drawn_for(policy):
             return f"{central:.0%}"
         drawn = study.inputs.uncertain.distributions[key]
         has_ends = drawn.distribution in ("uniform", "triangular")
-        return f"from {drawn.low:.0%} to {drawn.high:.0%}" if has_ends else f"around {central:.0%}"
+        return (
+            f"from {max(drawn.low, least):.0%} to {max(drawn.high, least):.0%}"
+            if has_ends
+            else f"around {central:.0%}"
+        )
 
-    if closing := policy.closing_time:
-        if any(nights.unlicensed_share):
-            yield method(
-                "shebeens",
-                f"{share(UNLICENSED, closing.shebeens_ignoring)} of unlicensed venues are assumed to ignore the "
-                f"closing time ({UNLICENSED}). Who drinks in them is assumed too.",
-            )
-        yield limit(
-            "early_closing",
-            "when sales ended at 20:00 to 22:00 in 2020 and 2021, injury deaths did not fall, so the effect of hours "
-            "on injuries may be overstated here. See 'lastround validate'.",
-            "The response to closing times is borrowed from abroad. When sales ended early in 2020 and 2021, injury "
-            "deaths did not fall.",
+    if (closing := policy.closing_time) and any(nights.unlicensed_share):
+        yield method(
+            "shebeens",
+            f"{share(UNLICENSED, closing.shebeens_ignoring, closing.non_compliance)} of unlicensed venues are "
+            f"assumed to ignore the closing time ({UNLICENSED}). Who drinks in them is assumed too.",
         )
     if policy.changes_prices and (illicit := nights.illicit).share:
         yield limit(

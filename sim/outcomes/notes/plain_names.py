@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from fnmatch import fnmatchcase
 
 from ....scenarios.harms.conditions import Condition
@@ -46,7 +46,11 @@ _INPUTS = {
     "conditions.*.gradient": "how {} is spread between poor and rich",
     "conditions.*.times_pattern": "how many die of {}",
     "conditions.*.deaths*": "how many die of {}",
+    "money.vat": "the rate of VAT",
+    "first_year": "the first year",
+    "assumptions.*": "whose assumptions to use for {}",
     "tables.*": "the table of {}",
+    "extras.qalys": "adding quality-adjusted life years",
     "extras.-*": "leaving out the part of the model for {}",
     "extras.*": "adding the part of the model for {}",
 }
@@ -69,9 +73,10 @@ def input_in_words(key: str, labels: Mapping[str, str]) -> str:
     return words.format(in_sentence(label))
 
 
-def inputs_in_words(keys: Iterable[str], conditions: Mapping[str, Condition]) -> str:
+def inputs_in_words(values: Mapping[str, object], conditions: Mapping[str, Condition]) -> str:
+    """Each with its value, if that is one number."""
     labels = {name: each.label for name, each in conditions.items()}
-    names = [*dict.fromkeys(input_in_words(key, labels) for key in keys)]
+    names = [*dict.fromkeys(input_in_words(key, labels) + _figure(value) for key, value in values.items())]
     more = f"; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return "; ".join(names[:_MOST_NAMED]) + more
 
@@ -92,9 +97,9 @@ def policies_in_words(study: Study, setup: Setup) -> dict[str, dict[str, str]]:
 
 def _what(study: Study, setup: Setup, policy: Policy) -> str:
     region, written = setup.region, study.as_written(policy).tree
-    sentences = policy.words(
-        Setting(region.drinking.millilitres_per_drink, study.drawn_for(policy)), region.first_year
-    )
+    has_shebeens = bool(region.nights and any(region.nights.unlicensed_share))
+    setting = Setting(region.drinking.millilitres_per_drink, study.drawn_for(policy), has_shebeens)
+    sentences = policy.words(setting, region.first_year)
     own = {key: value_at(written, key) for key in policy.assumptions(region.assumptions.price)}
     sentences += [
         f"It has its own assumption for {input_in_words(key, {})}{_figure(value)}."
@@ -105,4 +110,4 @@ def _what(study: Study, setup: Setup, policy: Policy) -> str:
 
 
 def _figure(value: object) -> str:
-    return f" ({value:g})" if isinstance(value, int | float) else ""
+    return f" (set to {value:g})" if isinstance(value, int | float) else ""

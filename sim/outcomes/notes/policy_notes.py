@@ -11,7 +11,7 @@ from ....calibration.exposure import make_exposure
 from ....calibration.rates import attributable_share
 from ....scenarios.levers.closing import UNLICENSED, HarmElasticity
 from ....scenarios.loading.scenario_files import shipped_matrices
-from ....scenarios.notes import Note, limit, method, warning
+from ....scenarios.notes import Note, capital, limit, method, warning
 from ....scenarios.policy import OWN_PRICE, Policy
 from ...engine.set_up import Arm, Setup
 from ...engine.study import Study
@@ -21,13 +21,15 @@ FEW_EVENTS = 3
 """A change of fewer standard errors than this is mostly noise."""
 _FEW_BUYERS = 0.01
 _HIGH_SCORE = 1.96
-_BEYOND_THE_EVIDENCE = "This goes beyond the evidence, so its figures are an extrapolation."
+_BEYOND_THE_EVIDENCE = "goes beyond the evidence, so its figures are an extrapolation."
 
 
 def policy_notes(study: Study, setup: Setup, arm: Arm) -> Iterator[Note]:
     policy = arm.policy
     assert policy is not None
-    yield from _lever_notes(setup, arm, policy)
+    yield from _lever_notes(study, setup, arm, policy)
+    if policy.closing_time:
+        yield from _closing_notes(study, policy)
     if arm.harm_elasticity:
         yield from _harm_elasticity_notes(study, setup, arm, arm.harm_elasticity, study.drawn_for(policy))
     inflation = setup.region.money.inflation
@@ -69,7 +71,7 @@ def outcome_notes(
         yield warning(
             "extrapolation",
             "drinking rises by more than half, which is far beyond the evidence for any elasticity.",
-            _BEYOND_THE_EVIDENCE,
+            f"This {_BEYOND_THE_EVIDENCE}",
         )
     if min(baseline[retail], baseline[retail] + change[retail]) < 0:
         yield warning(
@@ -79,7 +81,7 @@ def outcome_notes(
         )
 
 
-def _lever_notes(setup: Setup, arm: Arm, policy: Policy) -> Iterator[Note]:
+def _lever_notes(study: Study, setup: Setup, arm: Arm, policy: Policy) -> Iterator[Note]:
     for name, lever in policy.levers.items():
         studied = lever.studied
         match studied.quantity:
@@ -91,14 +93,30 @@ def _lever_notes(setup: Setup, arm: Arm, policy: Policy) -> Iterator[Note]:
                 said = f"the mean price {'rises' if reach > 0 else 'falls'} by {abs(reach):.0f}%, and {studied.basis}"
             case "kinds of venue that lose no hours":
                 reach, said = np.sum(setup.tables.venues.hours_lost(lever.amount) == 0), studied.basis
+        this = "This" if len(policy.levers) == 1 else f"Its part \u201c{lever.title()}\u201d"
         if not studied.low <= reach <= studied.high:
-            yield warning("extrapolation", f"{said}, so this is an extrapolation.", _BEYOND_THE_EVIDENCE)
-        if lever.illustrative:
+            plain = f"{'Its change in prices' if lever.on_prices and this != 'This' else this} {_BEYOND_THE_EVIDENCE}"
+            yield warning("extrapolation", f"{said}, so this is an extrapolation.", plain)
+        keys = lever.effects or type(lever).model_fields
+        if lever.illustrative and any(study.is_shipped(f"{name}.{key}", policy) for key in keys):
             yield warning(
                 "illustrative",
                 f"the shipped figures for {name} are illustrative; none is South African.",
-                "This rests on illustrative figures, none of them South African.",
+                f"{this} rests on illustrative figures, none of them South African.",
             )
+
+
+def _closing_notes(study: Study, policy: Policy) -> Iterator[Note]:
+    is_borrowed = study.is_shipped("closing_time.elasticity", policy)
+    borrowed = "the response to closing times is borrowed from abroad. " if is_borrowed else ""
+    yield limit(
+        "early_closing",
+        f"{borrowed}When sales ended at 20:00 to 22:00 in 2020 and 2021, injury deaths did not fall, so the effect of "
+        "hours on injuries may be overstated here. See 'lastround validate'.",
+        f"{capital(borrowed)}When sales ended early in 2020 and 2021, injury deaths did not fall.",
+    )
+    if study.is_shipped("tables.venues") and "Western Cape" not in study.inputs.region.name:
+        yield limit("borrowed_hours", "the hours that bars keep today are taken to be the Western Cape's.")
 
 
 def _demand_notes(policy: Policy) -> Iterator[Note]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 from ....calibration.death_rates import share_moved
 from ....scenarios.loading.upgrades import is_share_of_cases
@@ -73,9 +74,8 @@ def _override_notes(study: Study, setup: Setup) -> Iterator[Note]:
     if given := as_json(study.settings.set):
         text = f"Set for this run: {'; '.join(f'{key} = {value}' for key, value in given.items())}."
         # A policy's own description has what was set of the policy.
-        changed = inputs_in_words(
-            [*overrides.of_region.values, *(f"extras.{name}" for name in overrides.extras)], setup.conditions
-        )
+        extras = dict.fromkeys(f"extras.{name}" for name in overrides.extras)
+        changed = inputs_in_words(overrides.of_region.values | extras, setup.conditions)
         yield (
             warning("set", text, f"These were set by hand, and the figures rest on that: {changed}.")
             if changed
@@ -87,15 +87,20 @@ def _override_notes(study: Study, setup: Setup) -> Iterator[Note]:
                 "Whatever is set is held fixed in the draws, so the intervals leave out its uncertainty.",
             )
     for key in overrides.values:
-        if why := _why_idle(key, study):
+        if idle := _why_idle(key, study):
             yield warning(
                 "set_in_vain",
-                f"--set {key} {why}.",
-                f"Setting this did not do what its name suggests: {inputs_in_words([key], setup.conditions)}.",
+                f"--set {key} {idle.why}. {idle.advice}".strip(),
+                f"Setting {inputs_in_words({key: None}, setup.conditions)} {idle.why}.",
             )
 
 
-def _why_idle(key: str, study: Study) -> str | None:
+class _Idle(NamedTuple):
+    why: str
+    advice: str = ""
+
+
+def _why_idle(key: str, study: Study) -> _Idle | None:
     """Why an override does not do what its name suggests, if it does not."""
     region, table = study.inputs.region, key.split(".")[0]
     policies = study.inputs.policies
@@ -104,34 +109,41 @@ def _why_idle(key: str, study: Study) -> str | None:
         "harm_elasticity": any(each.closing_time and each.closing_time.harm_elasticity for each in policies),
     }
     if key in study.inputs.idle_overrides or not is_used.get(table, True):
-        return "has no effect: no scenario here has that lever"
+        return _Idle("has no effect: no scenario here has that lever")
     if key == "money.inflation" and all(
         not each.minimum_price or each.minimum_price.indexed for each in policies
     ):
-        return "has no effect: only a floor with indexed = false uses it"
+        return _Idle(
+            "has no effect: every floor here rises with it", "Only one with indexed = false uses it."
+        )
     if region.ignores(key) and table == "nights":
-        return "has no effect: no condition here follows those odds. Add the all-conditions extra"
+        return _Idle("has no effect: no condition here follows those odds", "Add the all-conditions extra.")
     if region.ignores(key):
-        return "has no effect: under nights that risk follows occasions. See nights.injuries"
+        return _Idle("has no effect: under nights that risk follows occasions", "See nights.injuries.")
     if key.startswith("nights.illicit") and not is_used["price"]:
-        return "changes only today's VAT and illicit drink: no scenario here changes prices"
+        return _Idle("changes only today's VAT and illicit drink: no scenario here changes prices")
     if table == "gradients" and not any(about.alternative for about in study.inputs.provenance.values()):
-        return "has no effect: no gradient here has an alternative"
+        return _Idle("has no effect: no gradient here has an alternative")
     if key == "first_year":
-        return "only renames the years. The people, their rates of illness and their prices stay the region's own"
+        return _Idle(
+            "only renames the years. The people, their rates of illness and their prices stay the region's own"
+        )
     if table == "alignment" and not study.is_aligned:
-        return "has no effect: only the stand-in is aligned, and not with a posterior"
+        return _Idle("has no effect: only the stand-in is aligned, and not with a posterior")
     if table == "sales" and study.is_aligned:
-        return (
-            "does not change how much people drink, as the stand-in is then aligned to published means. "
-            "Set alignment.drinks_per_week for that"
+        return _Idle(
+            "does not change how much people drink, as the stand-in is then aligned to published means",
+            "Set alignment.drinks_per_week for that.",
         )
     for name, condition in region.conditions.items():
         if not (region.assumptions.tb_cases and condition.published):
             continue
         for field, _ in condition.published:
             if overlaps(key, f"conditions.{name}.{field}"):
-                return f"is replaced, under the published assumptions, by conditions.{name}.published.{field}"
+                return _Idle(
+                    "has no effect under the published assumptions",
+                    f"It is replaced by conditions.{name}.published.{field}.",
+                )
     return None
 
 
