@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scenarios.groups import ADULT_AGE, AGE_BAND_STARTS
+from ..scenarios.groups import ADULT_AGE, AGE_BAND_STARTS, OLDEST_AGE
 from .compiled.arrays import Floats, Ints
 
 SUBSAMPLE_SIZE = 512
 COHORT, SEX, WEALTH, HALF, FIRST_ID, ID_STEP, FIRST_PLACE, COUNT, OUT_OF, STRATUM = range(10)
 """Columns of a subsample: `COUNT` people, from `FIRST_PLACE` among `OUT_OF` by rank."""
+YOUTH_BANDS = (len(AGE_BAND_STARTS), len(AGE_BAND_STARTS) + 1, 0)
+"""Ages 15 to 17 and 18 to 20 may have bands of their own, after the others. The first band is then 21 to 24."""
+GROWN_UP_AGE = 18
+_YOUTH_ENDS = (GROWN_UP_AGE, 21)
 
 
 @dataclass(frozen=True)
@@ -42,9 +46,17 @@ def age_band(age: Ints) -> Ints:
     return np.maximum(np.searchsorted(AGE_BAND_STARTS, age, side="right") - 1, 0)
 
 
-def make_schedule(start_age: Ints, years: int, turning_years: Iterable[int], by_age: bool) -> Schedule:
-    """`turning_years` count from 0 and begin a period for everybody. Without `by_age` there is one band."""
-    bands = age_band(start_age[:, None] + np.arange(years)) * by_age
+def drinking_bands(by_age: bool, by_stage_of_youth: bool = False) -> Ints:
+    """The band [age] whose records people drink as. Without `by_age` there is one."""
+    ages = np.arange(OLDEST_AGE + 1)
+    if by_age and by_stage_of_youth:
+        return np.select([ages < end for end in _YOUTH_ENDS], YOUTH_BANDS[:-1], age_band(ages))
+    return age_band(ages) * by_age
+
+
+def make_schedule(start_age: Ints, years: int, turning_years: Iterable[int], band_of_age: Ints) -> Schedule:
+    """`turning_years` count from 0 and begin a period for everybody."""
+    bands = band_of_age[np.clip(start_age[:, None] + np.arange(years), 0, OLDEST_AGE)]
     begins = np.diff(bands, axis=1, prepend=-1) != 0
     begins[:, [year for year in turning_years if year < years]] = True
     periods = begins.sum(axis=1)
@@ -61,7 +73,7 @@ def make_schedule(start_age: Ints, years: int, turning_years: Iterable[int], by_
 
 def schedule_of_bands(bands: int, years: int) -> Schedule:
     """A cohort for each age band, which stays in it for one period of all the years."""
-    one_period = make_schedule(np.full(bands, ADULT_AGE), years, (), by_age=False)
+    one_period = make_schedule(np.full(bands, ADULT_AGE), years, (), drinking_bands(by_age=False))
     return one_period._replace(band=np.arange(bands).reshape(-1, 1))
 
 

@@ -5,10 +5,11 @@ Arrays begin with the shopper's four axes: [drinker group, wealth, price level, 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..scenarios.levers.prices import for_product
 from ..scenarios.policy import Policy
 from .compiled.arrays import Floats, ratio, with_total
 from .prices import LEAST_RAND_PER_DRINK, Market, duty_change, passed_on, price_rises
@@ -90,6 +91,24 @@ def purchases_under(policy: Policy, market: Market, today: Purchases, matrix: Fl
     if matrix is not None:
         price, duty = (_after_switching(*each, bought, market) for each in ((price, spend), (duty, excise)))
     return Purchases(bought, price, duty, demand * today.drinks, spend, excise, bool(rises.min() >= 0))
+
+
+def at_bar_prices(
+    purchases: Purchases, today: Purchases, policy: Policy | None, market: Market, on_over_off: float
+) -> Purchases:
+    """Each shopper pays more than their mean price on-site and less off-site, though never less than a floor."""
+    on, off = market.channel_shares
+    if not (on and off):
+        return purchases
+    below_mean = today.rand_per_drink[..., 1] * (1 - 1 / (on * on_over_off + off))
+    if policy and policy.minimum_price:
+        floor = min(for_product(policy.minimum_price.amount, "off_trade", each) for each in market.beverages)
+    else:
+        floor = 0
+    below_mean = np.minimum(below_mean, np.maximum(purchases.rand_per_drink[..., 1] - floor, 0))
+    return replace(
+        purchases, rand_per_drink=purchases.rand_per_drink + below_mean[..., None] * [off / on, -1]
+    )
 
 
 def _price_and_duty(

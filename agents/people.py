@@ -36,6 +36,7 @@ class Profiles(NamedTuple):
     rank_below: Floats  # [record] the share of the cell that is in this record or an earlier one
     records: Singles  # [record, field]
     heaviest_drinks_per_week: float
+    band_of_age: Ints
 
 
 class Habits(NamedTuple):

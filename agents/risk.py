@@ -30,7 +30,7 @@ class Curves(NamedTuple):
     tables: Singles  # [table, sex, age band, point] of the curves that were given as formulas
     gbd_weight: Singles  # [curve]
     gbd: Singles  # [curve, sex, gram a day]
-    odds_ratios: Singles  # [curve, gram on an occasion] for those that follow occasions
+    odds_ratios: Singles  # [curve, sex, gram on an occasion] for those that follow occasions
     grams_per_drink: float
     grams_per_weekly_drink: float
     cap_grams_per_day: float
@@ -121,7 +121,7 @@ def _fill_curve(
         elif form == BY_OCCASIONS:
             out = Occasions(load(behaviour[NIGHTS_OUT], at), load(behaviour[SIZE_OUT], at))
             home = Occasions(load(behaviour[OCCASIONS_HOME], at), load(behaviour[SIZE_HOME], at))
-            odds, grams = curves.odds_ratios[curve], curves.grams_per_drink
+            odds, grams = curves.odds_ratios[curve, block[SEX]], curves.grams_per_drink
             if_drinking = (
                 1
                 + from_occasions(out, odds, grams, first, second)

@@ -10,12 +10,14 @@ from ..scenarios.harms.conditions import Curve
 from ..scenarios.harms.formulas import evaluate
 from ..scenarios.harms.nights import Nights
 from ..scenarios.region import Gbd, Region
-from .compiled.arrays import Floats, Singles
+from .census import YOUTH_BANDS
+from .compiled.arrays import Floats, Singles, ratio
 from .risk import POINTS_PER_UNIT
 
 _TABLE_ENDS = (150, 1000)
 _HIGHEST_LOG_RISK = 30
 _MIDDLE_AGE = AGE_BANDS.index("45-54")
+_TABLE_OF_BAND = [*range(len(AGE_BANDS)), *(0 for band in YOUTH_BANDS if band)]
 _END_OF_INTERVAL = 1.96
 
 
@@ -41,7 +43,7 @@ def formula_tables(curves: list[tuple[str, Curve]], region: Region) -> Singles:
                     f"to {doses[-1]:g}. Correct it, or level it with min(x, ...)."
                 )
             table[sex] = 1 + straight * (np.exp(log_risk) - 1)
-    return tables
+    return tables.take(_TABLE_OF_BAND, axis=2)
 
 
 def gbd_tables(
@@ -64,11 +66,25 @@ def gbd_tables(
 
 
 def odds_tables(names: list[str], nights: Nights | None) -> Singles:
-    """The odds ratios [curve, gram] of each condition that follows occasions."""
-    if nights is None:
-        return np.ones((len(names), 2), np.float32)
-    doses = nights.doses
-    injuries = map(nights.injury_of, names)
-    return np.array(
-        [each.odds_ratios(doses) if each else np.ones(len(doses)) for each in injuries], np.float32
+    """The odds ratios [curve, sex, gram] of each condition that follows occasions."""
+    tables = np.ones((len(names), len(SEXES), len(nights.doses) if nights else 2), np.float32)
+    for table, name in zip(tables, names, strict=True):
+        if nights and (injury := nights.injury_of(name)):
+            odds = injury.odds_ratios(nights.doses)
+            table[:] = _as_the_dose_falls(odds, nights) if nights.dose_falls else odds
+    return tables
+
+
+def _as_the_dose_falls(odds: Floats, nights: Nights) -> Floats:
+    """The mean odds ratio [sex, gram] over an occasion's hours at risk.
+
+    Those of the fixed window are at the odds of the whole dose. Those until it has cleared are at the odds of what
+    is left, and the dose spends equally long at every lower gram.
+    """
+    hours_per_gram = 1 / np.array(nights.grams_cleared_per_hour)[:, None]
+    window, clearing = (
+        (1 - nights.until_cleared) * nights.hours_at_risk,
+        nights.until_cleared * hours_per_gram,
     )
+    down_to_none = np.append(0, np.cumsum((odds[1:] + odds[:-1]) / 2))
+    return ratio(window * odds + clearing * down_to_none, window + clearing * nights.doses, 1)

@@ -9,13 +9,13 @@ import numpy as np
 from ..agents import people as usual_fields
 from ..agents import response
 from ..agents.blocks import KIND, START, STOP
-from ..agents.census import COHORT, SEX, WEALTH, age_band, schedule_of_bands
+from ..agents.census import COHORT, SEX, WEALTH, schedule_of_bands
 from ..agents.compiled.arrays import Floats, Ints, Singles
 from ..agents.compiled.lanes import LANES
 from ..agents.nights.occasions import Occasions, usual_size
 from ..agents.people import Profiles
 from ..agents.risk import Curves, relative_risks
-from ..scenarios.groups import DRINKER_GROUPS, OLDEST_AGE
+from ..scenarios.groups import DRINKER_GROUPS
 from .profiles import jitter_grid
 
 _POINTS = 8
@@ -29,10 +29,7 @@ class Exposure:
     edges: Ints  # [cell + 1]
     share: Floats  # [point] of its cell
     usual: Singles  # [field, point]
-
-    @cached_property
-    def band_of_age(self) -> Ints:
-        return np.minimum(age_band(np.arange(OLDEST_AGE + 1)), self.shape[2] - 1)
+    band_of_age: Ints
 
     def cells(self) -> list[tuple[tuple[int, ...], slice]]:
         spans = (slice(start, stop) for start, stop in pairwise(self.edges))
@@ -89,4 +86,6 @@ def make_exposure(profiles: Profiles) -> Exposure:
     share[first] = profiles.rank_below[first]
     edges = profiles.edges * _POINTS
     usual = jitter_grid(profiles.records, _POINTS)
-    return Exposure(profiles.cell.shape, edges, np.repeat(share / _POINTS, _POINTS), usual)
+    return Exposure(
+        profiles.cell.shape, edges, np.repeat(share / _POINTS, _POINTS), usual, profiles.band_of_age
+    )

@@ -39,6 +39,7 @@ def make_market(region: Region, tables: RegionTables, drinks_per_week: Floats) -
     duty_by_cell = (taxed.mean(axis=-1) * statutory).sum(axis=-1)
     mean_duty = (duty_by_cell * drinks_per_week).sum() / drinks_per_week.sum()
     drinks_sold = drinks_per_week.sum() * WEEKS_PER_YEAR / region.sales.share_drunk
+    excise = region.money.excise
     return Market(
         beverages=tuple(basket.percent),
         rand_per_drink=slots[..., place],
@@ -46,7 +47,9 @@ def make_market(region: Region, tables: RegionTables, drinks_per_week: Floats) -
         channel_shares=_channel_shares(region),
         taste_shares=beverage_shares(basket),
         statutory_duty=statutory,
-        collected_duty=ratio(statutory, mean_duty, otherwise=1) * (region.money.excise / drinks_sold),
+        collected_duty=statutory
+        if excise is None
+        else ratio(statutory, mean_duty, 1) * (excise / drinks_sold),
         vat=region.money.vat,
         own_prices=not region.assumptions.price,
         illicit_chance=None if illicit is None else illicit[..., place],

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import betainc, betaincinv
 
 from ..agents import people as fields
-from ..agents.census import Census, age_band
+from ..agents.census import Census, age_band, drinking_bands
 from ..agents.compiled.arrays import Floats, Ints, Singles
 from ..agents.compiled.lanes import LANES
 from ..agents.people import Habits, Profiles
@@ -14,13 +14,14 @@ from ..scenarios.region_tables.reading import RegionTables
 from .baskets import beverage_shares
 from .drinking.records import Records
 from .market import PRICE_LEVELS
+from .youth import youth_weights
 
 _ONSITE_LEVELS = 64
 _JITTER_AT_CAP = 0.01
 _HEAVIEST_SHARE = 0.1
 
 
-def make_profiles(records: Records, drinking: Drinking, by_age: bool) -> Profiles:
+def make_profiles(records: Records, drinking: Drinking, people: Floats, by_age: bool) -> Profiles:
     """Lifelong abstainers rank lowest, then former drinkers. Without `by_age`, all ages share one band.
 
     A cell with no respondent borrows those of its sex and wealth, or else of its sex.
@@ -30,16 +31,19 @@ def make_profiles(records: Records, drinking: Drinking, by_age: bool) -> Profile
     band = records.band * by_age
     drinks = records.drinks
     table = _record_table(records, drinking)
-    shape = (len(SEXES), len(QUINTILES), len(AGE_BANDS) if by_age else 1)
+    band_of_age = drinking_bands(by_age, drinking.by_stage_of_youth)
+    in_youth = youth_weights(records, people) if by_age and drinking.by_stage_of_youth else {}
+    shape = (len(SEXES), len(QUINTILES), band_of_age.max() + 1)
     rows, ranks = [], []
     for sex, wealth in np.ndindex(shape[:2]):
         of_sex = records.sex == sex
         pool = np.flatnonzero(of_sex & (records.wealth == wealth))
         pool = pool if len(pool) else np.flatnonzero(of_sex)
         for each in range(shape[2]):
-            members = pool[band[pool] == each]
-            members = members if len(members) else pool
-            running = np.cumsum(records.weight[members])
+            weight = in_youth.get(each, records.weight * (band == each))
+            members = pool[weight[pool] > 0]
+            members, weight = (members, weight) if len(members) else (pool, records.weight)
+            running = np.cumsum(weight[members])
             # All abstainers of a kind are alike, so the last of them stands for the rest.
             former = records.former[members]
             kept = drinks[members] | np.append((former[1:] != former[:-1]) | drinks[members[1:]], True)
@@ -49,7 +53,8 @@ def make_profiles(records: Records, drinking: Drinking, by_age: bool) -> Profile
     edges = np.cumsum([0, *map(len, rows)])
     rank_below = np.concatenate(ranks)
     chosen = table[np.concatenate(rows)]
-    return Profiles(cell, edges, rank_below, chosen, _heaviest_from(table[drinks], records.weight[drinks]))
+    heaviest = _heaviest_from(table[drinks], records.weight[drinks])
+    return Profiles(cell, edges, rank_below, chosen, heaviest, band_of_age)
 
 
 def with_occasion_size(usual: Singles, size_over_peak: float) -> Singles:
@@ -112,9 +117,11 @@ def _record_table(records: Records, drinking: Drinking) -> Singles:
     binges = records.peak_drinks >= drinking.binge_drinks
     just_under = 1 - 1e-6
     below_cap = cap / np.maximum(records.drinks_per_week, 1) - 1
+    # A heaviest day that is cut leaves the week as it is, so its drinks come on more occasions.
+    most = np.array(drinking.most_drinks_in_a_day or (1e6, 1e6))[records.sex]
     columns = {
         fields.DRINKS: records.drinks_per_week,
-        fields.PEAK: records.peak_drinks,
+        fields.PEAK: np.minimum(records.peak_drinks, most),
         fields.PEAK_OFFSET: records.peak_offset,
         fields.HOMEBREW_SHARE: records.homebrew_share,
         fields.FORMER: records.former,
@@ -124,7 +131,7 @@ def _record_table(records: Records, drinking: Drinking) -> Singles:
         fields.DRINKS_LOW: heavy * drinking.heavy_drinks_per_week,
         fields.DRINKS_HIGH: np.where(heavy, cap, drinking.heavy_drinks_per_week * just_under),
         fields.PEAK_LOW: binges * drinking.binge_drinks,
-        fields.PEAK_HIGH: np.where(binges, 1e6, drinking.binge_drinks * just_under),
+        fields.PEAK_HIGH: np.where(binges, most, drinking.binge_drinks * just_under),
     }
     table = np.empty((len(group), len(columns)), np.float32)
     for field, values in columns.items():

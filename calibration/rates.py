@@ -7,7 +7,6 @@ import numpy as np
 from ..agents.compiled.arrays import Floats, Singles, ratio
 from ..agents.curve_tables import make_curves
 from ..agents.disease import Rates
-from ..agents.nights.occasions import week_at_risk
 from ..agents.risk import Curves
 from ..scenarios.errors import InputError
 from ..scenarios.groups import SEXES
@@ -15,6 +14,7 @@ from ..scenarios.harms.conditions import Condition
 from ..scenarios.region import Region
 from ..scenarios.region_tables.reading import RegionTables
 from .exposure import Exposure
+from .mortuaries import fitted_level, week_with_alcohol
 from .solve import root
 
 _MOST_PREVALENT = 0.9
@@ -33,6 +33,7 @@ def baseline_rates(
     conditions = _with_fitted_slopes(conditions, region, tables, adults, exposure)
     curves, death_curve = make_curves(conditions, region, tables.gbd_curves, split)
     risks = exposure.risks(curves)
+    _fit_to_mortuaries(conditions, region, tables, adults, exposure, curves, risks)
     case, death, ill_on_entry = np.zeros((3, len(conditions), *adults.shape))
     surviving = np.ones(adults.shape)
     for index, (name, condition) in enumerate(conditions.items()):
@@ -107,17 +108,25 @@ def attributable_share(
     return 1 - float(ratio(base.sum() * curves.never[curve], deaths, 1))
 
 
-def share_after_drinking(
-    condition: int, rates: Rates, curves: Curves, adults: Floats, exposure: Exposure
-) -> float:
-    """The share of deaths that come in the victim's own hours at risk, for an injury that follows occasions."""
-    risk = exposure.risks(curves)[condition]
-    base = adults * rates.death[condition]
-    sober = [
-        exposure.mean(1 - week_at_risk(exposure.occasions, *curves.coefficients[condition, sex, 0, :2]))[sex]
-        for sex in range(len(SEXES))
-    ]
-    return 1 - float(ratio((base * sober).sum(), (base * exposure.mean(risk)).sum(), 1))
+def _fit_to_mortuaries(
+    conditions: dict[str, Condition],
+    region: Region,
+    tables: RegionTables,
+    adults: Floats,
+    exposure: Exposure,
+    curves: Curves,
+    risks: Singles,
+) -> None:
+    """Scale the added risk, in `curves` and `risks`, of each injury that gives `with_alcohol`."""
+    week = None
+    for index, (name, condition) in enumerate(conditions.items()):
+        if region.nights and (injury := region.nights.injury_of(name)) and injury.with_alcohol:
+            week = week_with_alcohol(region, exposure) if week is None else week
+            mean_risk = exposure.mean(risks[index])
+            deaths = cell_rates(name, condition, tables, adults, mean_risk)[1] * adults
+            level = fitted_level(injury.with_alcohol, deaths, week, mean_risk - 1)
+            for values in (curves.odds_ratios, risks):
+                values[index] = 1 + level * (values[index] - 1)
 
 
 def _with_fitted_slopes(

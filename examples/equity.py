@@ -16,8 +16,13 @@ print(equity.loc[("deaths_averted", "per_100000"), "value"].unstack().round(2), 
 print("Extra spending per adult in the first year, 2026 rand")
 print(equity.loc[("extra_spend", "per_adult"), "value"].unstack().round(), end="\n\n")
 
-print("The same as a percentage of income. For the poor this is an upper bound")
-print(equity.loc[("extra_spend", "percent_of_income"), "value"].unstack().round(1), end="\n\n")
+for statistic, whose in {
+    "percent_of_income": "income",
+    "percent_of_drinkers_income": "a drinker's income",
+}.items():
+    print(f"As a percentage of {whose}: what is spent today, and the change")
+    shares = equity.xs(statistic, level="statistic").loc[["spend_today", "extra_spend"], "value"]
+    print(shares.unstack().round(1), end="\n\n")
 
 print("Concentration index of the deaths averted: below 0, the poor gain more")
 print(equity.loc[("deaths_averted", "concentration_index")].round(3), end="\n\n")

@@ -3,7 +3,9 @@
 from collections import Counter
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
+from scipy.special import ndtr, ndtri
 
 from .groups import QUINTILES, SEXES
 from .harms.conditions import Condition, Curve
@@ -97,11 +99,15 @@ class Drinking(Schema):
     onsite_concentration: Positive
     jitter: Annotated[Number, Field(ge=0, le=0.3)]
     abstainer_share: BySex[Fraction] | None = None
+    by_stage_of_youth: bool = False
+    most_drinks_in_a_day: BySex[Positive] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.cap_drinks_per_week < 2 * self.heavy_drinks_per_week:
             raise ValueError("cap_litres_per_year must be at least twice the heavy drinkers' threshold.")
+        if self.most_drinks_in_a_day and min(self.most_drinks_in_a_day) < 2 * self.binge_drinks:
+            raise ValueError("most_drinks_in_a_day must be at least twice binge_drinks.")
         return self
 
     @property
@@ -158,7 +164,8 @@ class PricesPaid(Schema):
 
 class Money(Schema):
     vat: Share
-    excise: NonNegative
+    excise: NonNegative | None = None
+    """What duty raises in a year. Without it, each drink pays the rate in the basket."""
     crime_cost: NonNegative
     inflation: Share = 0.045
 
@@ -175,6 +182,7 @@ class Discounting(Schema):
 class Basket(Schema):
     loyalty: Share
     on_trade_price_ratio: Positive
+    bar_prices: bool = False
     percent: dict[str, Percent]
     relative_price: dict[str, Positive]
     duty_per_litre_of_alcohol: dict[str, NonNegative] = Field(default_factory=dict)
@@ -223,7 +231,25 @@ class Held(Schema):
 
 
 class Income(Schema):
-    per_person: ByWealth[Positive]
+    """Each quintile's own figure, or else a lognormal that is correlated with wealth."""
+
+    per_person: ByWealth[Positive] | None = None
+    mean: Positive | None = None
+    log_sd: NonNegative = 0
+    wealth_correlation: Share = 0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.per_person or self.mean):
+            raise ValueError("give per_person for each quintile, or mean, log_sd and wealth_correlation.")
+        return self
+
+    @property
+    def by_wealth(self) -> tuple[float, ...]:
+        if self.per_person or not self.mean:
+            return self.per_person or ()
+        edges = ndtri(np.linspace(0, 1, len(QUINTILES) + 1)) - self.wealth_correlation * self.log_sd
+        return tuple(self.mean * len(QUINTILES) * np.diff(ndtr(edges)))
 
 
 class Qalys(Schema):
@@ -296,6 +322,12 @@ class Region(Schema):
         return [name for name in self.conditions if self.nights and self.nights.injury_of(name)]
 
     @property
+    def homicide_conditions(self) -> list[str]:
+        """Those whose deaths are homicides, but for the share that is self-inflicted."""
+        injuries = {name: self.nights and self.nights.injury_of(name) for name in self.conditions}
+        return [name for name, injury in injuries.items() if injury and injury.is_homicide]
+
+    @property
     def groups(self) -> dict[str, list[str]]:
         """The health conditions of each group that has any. Those that no group lists make one of their own."""
         if not self.condition_groups:
@@ -323,7 +355,9 @@ class Region(Schema):
         ]
 
     def ignores(self, key: str) -> bool:
-        """Whether a dotted key is part of a curve that occasions replace, or of odds that no condition follows."""
+        """Whether a dotted key is of a curve or an income that another replaces, or of odds that nothing follows."""
+        if self.income and self.income.per_person and key.startswith("income."):
+            return key != "income.per_person"
         if self.nights and key.startswith("nights.injuries."):
             injury = self.nights.injuries.get(key.split(".")[2])
             return injury is not None and not set(injury.conditions) & set(self.conditions)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import model_validator
-from scipy.special import expit, gammaincinv, logit, ndtr
+from scipy.special import betaincinv, expit, gammaincinv, logit, ndtr
 
 from .errors import InputError
 from .schema import Number, Positive, Schema, one_of
@@ -17,6 +17,8 @@ _NEEDS = {
     "lognormal": ["log_sd"],
     "logitnormal": ["log_sd"],
     "triangular": ["low", "high"],
+    "gamma": ["relative_sd"],
+    "beta": ["low", "high", "concentration"],
     "uniform": ["low", "high"],
     "counts": ["cases"],
 }
@@ -25,11 +27,13 @@ Score = float | NDArray[np.float64]
 
 
 class Distribution(Schema):
-    """The parameter's own value is the mean of a normal, the mode of a triangle, and otherwise the median."""
+    """The parameter's value is the mean of a normal, gamma or beta, the mode of a triangle, and else the median."""
 
     distribution: Annotated[str, one_of(*_NEEDS)]
     sd: Positive = 1
     log_sd: Positive = 1
+    relative_sd: Positive = 1
+    concentration: Positive = 2
     low: Number = 0
     high: Number = 1
     cases: tuple[Positive, ...] = ()
@@ -66,6 +70,13 @@ class Distribution(Schema):
         if self.distribution == "logitnormal":
             return float(expit(logit(value) + self.log_sd * score))
         share, width = float(ndtr(score)), self.high - self.low
+        if self.distribution == "gamma":
+            return float(value * gammaincinv(self.relative_sd**-2, share) * self.relative_sd**2)
+        if self.distribution == "beta":
+            mean = min(max((value - self.low) / width, 1e-6), 1 - 1e-6)
+            return self.low + width * float(
+                betaincinv(mean * self.concentration, (1 - mean) * self.concentration, share)
+            )
         if self.distribution == "uniform":
             return self.low + share * width
         mode = min(max(value, self.low), self.high)

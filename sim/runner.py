@@ -15,6 +15,7 @@ from ..scenarios.errors import InputError
 from ..scenarios.files.publishing import locked
 from ..scenarios.notices import notify
 from ..scenarios.parameters import leaves, value_at
+from ..scenarios.region import Income
 from ..scenarios.settings import checked_settings
 from ..scenarios.shipped import USUAL_SEED
 from .engine.grouping import Grouping
@@ -31,7 +32,7 @@ from .outcomes.results import ALWAYS, UNITS, Results, write_results
 from .outcomes.run_record import run_record
 from .outcomes.tables.changes import Axes, change_tables, deaths_so_far_table, rates_table, uncertainty_table
 from .outcomes.tables.comparison import comparison_table
-from .outcomes.tables.equity import equity_table, income_per_adult
+from .outcomes.tables.equity import Means, equity_table, income_per_adult
 from .outcomes.tables.person_years import write_people
 from .outcomes.tables.products import products_table
 from .outcomes.tables.spread import first_years, spread_table
@@ -212,7 +213,7 @@ def _results(study: Study, setup: Setup, sums: Sums) -> Results:
     axes = axes_of(study, setup)
     whole, yearly = change_tables(axes, sums.baseline, sums.policy, sums.se)
     uncertainty = uncertainty_table(axes, sums)
-    equity = equity_table(axes, sums, study.settings.seed, income_per_adult(setup))
+    equity = equity_table(axes, sums, study.settings.seed, _means(study, setup, len(sums.draws)))
     has_people = study.settings.method != "cohort"
     has_basket = any(each.is_by_product for each in setup.policies.values())
     years = first_years(setup, study.settings.seed) if has_people or has_basket else {}
@@ -229,6 +230,18 @@ def _results(study: Study, setup: Setup, sums: Sums) -> Results:
         spread=spread_table(setup, years, axes, sums) if has_people else None,
         products=products_table(setup, years, axes, sums),
         draws=_draws_table(study, axes, sums) if sums.draws else None,
+    )
+
+
+def _means(study: Study, setup: Setup, draws: int) -> Means | None:
+    if setup.region.income is None:
+        return None
+    incomes = [setup.region.income]
+    for draw in range(draws):
+        scores = {key: score for key, score in draw_scores(study, draw).items() if key.startswith("income.")}
+        incomes.append(Income(**study.inputs.values_at(scores)["income"]))
+    return Means(
+        np.array([income_per_adult(each, setup.tables.people) for each in incomes]), setup.share_who_drink
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ..sim.outcomes.figures import HALF_A_PERSON, PolicyFigures
 from ..sim.outcomes.measures import MEASURES, UNEMPLOYMENT, Measure, Years
 from ..sim.outcomes.notes.plain_names import in_sentence
-from ..sim.outcomes.tables.equity import OF_INCOME
+from ..sim.outcomes.tables.equity import OF_DRINKERS_INCOME, OF_INCOME, SPEND_TODAY
 from . import words
 from .words import capital, count, percent, rand
 
@@ -68,12 +68,22 @@ def summary_lines(policies: list[PolicyFigures]) -> list[Line]:
     lines.append((heading if years == words.common_span(run) else f"{heading}, {years}", []))
     lines += by_wealth("deaths_averted", f"per_100000{ending}", words.rate)
     if first.equity("extra_spend", OF_INCOME, "Q1"):
-        (poorest, cells), richest = by_wealth(
-            "extra_spend", OF_INCOME, lambda each: percent(each, signed=True)
-        )
-        heading = f"Change in spending against income, {words.common_first_year(run)}"
-        lines += [(heading, []), (f"{poorest}, at most this large", cells), richest]
+        lines.append((f"Share of income: the change, on today's, {words.common_first_year(run)}", []))
+        for group, end in ENDS_OF_WEALTH.items():
+            for statistic, whose in {
+                OF_INCOME: f"{end} ({group})",
+                OF_DRINKERS_INCOME: "A drinker among them",
+            }.items():
+                if first.equity("extra_spend", statistic, group):
+                    lines.append(line(whose, lambda each, at=(statistic, group): _beside_today(each, *at)))
     return lines
+
+
+def _beside_today(policy: PolicyFigures, statistic: str, group: str) -> str:
+    """A folder from version 1.1 has the change alone."""
+    change = percent(equity_value(policy, "extra_spend", statistic, group), signed=True)
+    today = policy.equity(SPEND_TODAY, statistic, group)
+    return f"{change} on {percent(today.value)}" if today else change
 
 
 def equity_value(policy: PolicyFigures, measure: str, statistic: str, group: str) -> float:

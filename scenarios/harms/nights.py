@@ -25,6 +25,9 @@ class Injury(Schema):
     self_inflicted: BySex[Share] = (0, 0)
     by_men: Share = 0.5
     same_quintile: Share = 0
+    with_alcohol: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    """The share of the dead who had alcohol in their blood. If given, the level of the added risk is fitted to it."""
+    is_homicide: bool = False
 
     @field_validator("log_odds")
     @classmethod
@@ -50,6 +53,7 @@ class Nights(Schema):
     change_in_size: Share
     hours_at_risk: Annotated[Number, Field(ge=0, le=24)]
     until_cleared: Share
+    dose_falls: bool = False
     grams_cleared_per_hour: BySex[Positive]
     drunk_above_grams: BySex[NonNegative]
     level_past_grams: Annotated[Number, Field(ge=1, le=2000)]

@@ -57,15 +57,18 @@ class ClosingTime(Lever):
         return f"Closing at {_time(self.amount)}{', direct effect' if self.harm_elasticity else ''}"
 
     def words(self, setting: Setting) -> Iterator[str]:
+        def share(key: str) -> str:
+            return f"{'Perhaps ' if f'closing_time.{key}' in setting.drawn else ''}{as_percent(getattr(self, key))}"
+
         yield f"Bars and taverns close by {_time(self.amount)}."
         if self.non_compliance:
-            yield f"{as_percent(self.non_compliance)} of them ignore it."
+            yield f"{share('non_compliance')} of them ignore it."
         if setting.has_shebeens and UNLICENSED in setting.drawn:
             yield "An unknown share of shebeens ignores it."
         elif setting.has_shebeens:
             yield f"{as_percent(self.shebeens_ignoring)} of shebeens ignore it."
         if self.offsite_substitution:
-            yield f"{as_percent(self.offsite_substitution)} of the drinks lost are bought in shops instead."
+            yield f"{share('offsite_substitution')} of the drinks lost are bought in shops instead."
         if self.harm_elasticity:
             yield "Harm is taken to fall directly with the hours."
 

@@ -76,7 +76,7 @@ class PriceChange(PriceLever):
 
 class Excise(PriceLever):
     percent: ByProduct[PercentChange] | None = None
-    pass_through: Annotated[Number, Field(ge=0, le=3)]
+    pass_through: Annotated[Number, Field(ge=0, le=6)]
 
     amount_key = "percent"
 
@@ -85,7 +85,10 @@ class Excise(PriceLever):
 
     def words(self, setting: Setting) -> Iterator[str]:
         yield f"Excise duty changes: {_by_product(self.amount, _change)}."
-        if self.pass_through != 1:
+        about = "about " if "excise.pass_through" in setting.drawn else ""
+        if self.pass_through > 1:
+            yield f"Prices are taken to move by {about}{self.pass_through:g} times the change in duty."
+        elif self.pass_through < 1:
             yield f"{as_percent(self.pass_through)} of that reaches prices."
 
 

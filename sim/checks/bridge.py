@@ -1,5 +1,6 @@
 """From the published cohort answer to the default individual one and on to the 2027 edition, a change at a time."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -7,15 +8,16 @@ import pandas as pd
 from ...scenarios.errors import InputError
 from ...scenarios.levers.closing import UNLICENSED
 from ...scenarios.loading.extra_files import ALL_CONDITIONS, NIGHTS, OFF, shared_extra, shared_extras
-from ...scenarios.loading.inputs import read_inputs
+from ...scenarios.loading.inputs import Inputs, read_inputs
 from ...scenarios.loading.overrides import Overrides
 from ...scenarios.loading.price_years import times
-from ...scenarios.parameters import value_at, with_value
+from ...scenarios.parameters import overlaps, value_at, with_value
 from ...scenarios.settings import checked_settings
 from ..engine.study import read_study
 from ..jobs.dispatch import Progress
 from ..outcomes.figures import PolicyFigures, figures_of
 from ..runner import Job, run_study
+from . import edition
 
 SWITCHES = {
     "sex_split": "Stats SA's split between the sexes",
@@ -37,7 +39,14 @@ MECHANISMS = {
 _MOST_AGENTS_FOR_STEPS = 1_000_000
 _SAMPLED = "--method sampled"
 _GBD = "gbd.weight"
-_FROM, _TODAY = "western-cape", "western-cape-2027"
+_FROM, _TODAY = "western-cape", edition.TODAY
+_CHOICES_OF_TODAY = {
+    "Teenagers drink less, and no day is beyond a body": edition.PEOPLE,
+    "Injury follows the dose in the body, fitted to the mortuaries": edition.INJURY,
+    "Halfway to GBD's curves": edition.CURVES,
+    "Halfway to the flatter gradients, and none for cancer": edition.GRADIENTS,
+    "Responses at the centres of their ranges": edition.RESPONSES,
+}
 _RAND_KEYS = ("minimum_price.rand_per_drink", "price_change.below_rand_per_drink")
 
 
@@ -119,9 +128,25 @@ def _through_nights(overrides: Overrides, expected: dict[str, Any]) -> list[Step
     return steps
 
 
+def _choices_of_today(overrides: Overrides, then: Inputs, settings: dict[str, Any]) -> Iterator[Step]:
+    """The 2027 edition's assumptions, in 2018's province. Whatever the user or the scenario gives stays."""
+    for meaning, keys in _CHOICES_OF_TODAY.items():
+        is_open = [
+            key
+            for key in keys
+            if key.partition(".")[0] in then.values
+            and value_at(then.scenarios[0].tree, key) is None
+            and not any(overlaps(key, given) for given in then.overrides.values)
+        ]
+        if is_open:
+            overrides = overrides.with_values(edition.as_today(*is_open))
+            yield Step(meaning, is_open[0], overrides, settings)
+
+
 def _to_today(overrides: Overrides, settings: dict[str, Any]) -> list[Step]:
     """The same policy in the 2027 edition: first at the same real prices, and then with the same figures."""
     then = read_inputs(checked_settings(**settings | {"set": overrides.as_set}))
+    steps = [*_choices_of_today(overrides, then, settings)]
     extras = tuple(name for name in overrides.extras if name.removeprefix(OFF) in shared_extras())
     overrides = Overrides(overrides.of_region.values, extras)
     settings = settings | {"region": _TODAY, "set": overrides.as_set}
@@ -136,7 +161,7 @@ def _to_today(overrides: Overrides, settings: dict[str, Any]) -> list[Step]:
     for key in _RAND_KEYS:
         if rand := value_at(policy.model_dump(), key):
             same_worth = with_value(same_worth, key, times(rand, inflation))
-    steps = [
+    steps += [
         Step(
             "2027's people, deaths and duties",
             f"--region {_TODAY}",

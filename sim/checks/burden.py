@@ -14,6 +14,7 @@ from ..engine.study import read_study
 from ..jobs.dispatch import Progress
 from ..outcomes.figures import PolicyFigures, figures_of
 from ..runner import Job, run_study
+from .edition import CURVES, GRADIENTS, INJURY, PEOPLE, as_today
 
 ESTIMATES = DATA / "burden_estimates.toml"
 SWITCH = "assumptions.disease_states"
@@ -61,6 +62,7 @@ def beside_estimates(overrides: Overrides, survey: Any, workers: int | None) -> 
         "With nights": whole.with_extras(NIGHTS),
         "WHO's HIV curve": plain.with_values(listed["who_hiv_curve"]),
         "GBD's curves": plain.with_values({"gbd.weight": 1}),
+        "As in 2027": whole.with_extras(NIGHTS).with_values(as_today(*PEOPLE, *INJURY, *CURVES, *GRADIENTS)),
     }
     found = [
         burden({"region": _NATION, "set": each.as_set, "survey": survey}, workers)

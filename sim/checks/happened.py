@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ...calibration.exposure import make_exposure
-from ...calibration.rates import share_after_drinking
+from ...calibration.mortuaries import share_with_alcohol, week_with_alcohol
 from ...scenarios.files.text import read_toml
 from ...scenarios.loading.extra_files import ALL_CONDITIONS, NIGHTS
 from ...scenarios.loading.overrides import Overrides
@@ -18,6 +18,7 @@ from ...scenarios.shipped import DATA
 from ..engine.set_up import set_up
 from ..engine.study import Study, read_study
 from ..runner import Job, run_study
+from .edition import CURVES, INJURY, PEOPLE, as_today
 
 HAPPENED = DATA / "happened.toml"
 WENT_ON = (0, 0.25, 0.5, 0.75)
@@ -36,6 +37,8 @@ class Comparison:
     figures: dict[str, Sequence[float] | None]
     is_change: bool = True
     is_test: bool = True
+    fitted: tuple[str, ...] = ()
+    """The variants that were fitted to it."""
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -45,6 +48,8 @@ class Comparison:
         """With several cases, the model passes if the span of its figures meets the observed one."""
         if (figures := self.figures[variant]) is None or not self.is_test:
             return "no test"
+        if variant in self.fitted:
+            return "fitted"
         if min(figures) <= self.limits[1] and max(figures) >= self.limits[0]:
             return "in range"
         if figures[0] * self.observed[0] < 0:
@@ -56,16 +61,18 @@ def against_what_happened(overrides: Overrides, survey: list[Path], workers: int
     listed = read_toml(HAPPENED)
     by_variant = {}
     for variant, own in listed["variants"].items():
+        values = as_today(*PEOPLE, *INJURY, *CURVES) if own.get("as_today") else {}
         chosen = (
-            overrides.with_values(Overrides.of(own["set"]).values).with_extras(NIGHTS)
+            Overrides(values | overrides.values, overrides.extras).with_extras(NIGHTS)
             if own["nights"]
             else overrides.without_extras("south-africa", NIGHTS)
         )
         settings = {"set": chosen.with_extras(ALL_CONDITIONS).as_set, "survey": survey}
         by_variant[variant] = list(_figures(listed, settings, workers))
+    fitted = tuple(variant for variant, own in listed["variants"].items() if own.get("as_today"))
     went_on = tuple(f"if {share:.0%} of the banned drinking went on" for share in WENT_ON)
     rows = [
-        *((each, ("",), {"is_change": False}) for each in listed["had_been_drinking"]),
+        *((each, ("",), {"is_change": False, "fitted": fitted}) for each in listed["had_been_drinking"]),
         *((each, went_on, {}) for each in listed["bans"]),
         (
             listed["early_closing"],
@@ -102,7 +109,9 @@ def _figures(listed: Tree, settings: dict[str, Any], workers: int | None) -> Ite
             continue
         position, model = [*province.conditions].index(row["condition"]), province.model
         exposure = make_exposure(province.profiles)
-        yield [100 * share_after_drinking(position, model.rates, model.curves, province.adults, exposure)]
+        risk = exposure.mean(exposure.risks(model.curves)[position])
+        deaths = province.adults * model.rates.death[position] * risk
+        yield [100 * share_with_alcohol(deaths, week_with_alcohol(province.region, exposure), risk - 1)]
 
     policies = [[_ban(row, share, province.model.nights) for share in WENT_ON] for row in listed["bans"]]
     policies.append([{"closing_time": {"at": time}} for time in listed["early_closing"]["at"]])

@@ -53,6 +53,7 @@ def _changes(study: Study) -> Iterator[tuple[str, Overrides]]:
     yield CENTRAL, given
     if region.gbd:
         yield "The Global Burden of Disease study's risks", given.with_values(gbd_throughout(region))
+        yield "WHO's and the earlier studies' risks of illness", given.with_values({"gbd.weight": 0})
         whose = "the earlier studies'" if source in shipped_regions() else "the region's own"
         yield f"Only {whose} conditions", given.without_extras(source, ALL_CONDITIONS)
     if region.nights:
@@ -60,6 +61,7 @@ def _changes(study: Study) -> Iterator[tuple[str, Overrides]]:
             "The earlier studies' risks of injury": _NO_OCCASIONS,
             "No harm from other people's drinking": {"nights.injuries.*.others_share": 0},
             "Risk of injury lasts until sober": {"nights.until_cleared": 1},
+            "Risk of injury lasts a few hours": {"nights.until_cleared": 0},
             "No shebeens": {"nights.unlicensed_share": 0},
             "No illicit drink": {"nights.illicit.share": 0},
         }.items():

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...agents import response
 from ...agents.blocks import KIND, NEVER_DRINKS, START, STOP
-from ...agents.census import COHORT, SEX, SUBSAMPLE_SIZE, WEALTH, age_band, schedule_of_bands
+from ...agents.census import COHORT, SEX, SUBSAMPLE_SIZE, WEALTH, schedule_of_bands
 from ...agents.compiled.arrays import Floats, Singles
 from ...agents.compiled.lanes import LANES
 from ...agents.lever_settings import LeverSettings, turning_years
@@ -32,8 +32,7 @@ def drunken_hours_by_group(
     points = _POINTS // 4 if of_draw else _POINTS
     people = even_people(profiles, habits, schedule, bands, points)
     blocks = people.blocks[people.blocks[:, KIND] != NEVER_DRINKS]
-    band_of_age = np.minimum(age_band(np.arange(adults.shape[2])), bands - 1)
-    by_band = np.stack([adults[..., band_of_age == band].sum(axis=-1) for band in range(bands)])
+    by_band = np.stack([adults[..., profiles.band_of_age == band].sum(axis=-1) for band in range(bands)])
     weight = by_band[blocks[:, COHORT], blocks[:, SEX], blocks[:, WEALTH]] / points
     group = np.ravel_multi_index((blocks[:, SEX], blocks[:, WEALTH]), adults.shape[:2])
     behaviour = np.empty((1, response.FIELDS_WITH_NIGHTS, len(people.source) + LANES), np.float32)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...agents.census import Census
-from ...agents.compiled.arrays import Floats
-from ...agents.people import Profiles
+from ...agents.compiled.arrays import Floats, ratio
+from ...agents.people import DRINKS, Profiles
 from ...calibration.drinking.pipeline import Calibration, TrueDrinking, calibrate
 from ...calibration.drinking.raking import effective_sample_size
 from ...calibration.exposure import Exposure, make_exposure
@@ -31,6 +31,7 @@ class Residents:
     drinks_per_week: float  # of all adults in the first year
     recorded_drinks: Floats  # [drinker group, wealth] the recorded part of those
     effective_sample_size: float
+    share_who_drink: Floats  # [wealth] of the first year's adults
 
 
 _KEPT: OrderedDict[str, Residents] = OrderedDict()
@@ -67,11 +68,12 @@ def calibration_of(study: Study, region: Region, draw: int | None = None) -> Cal
 def _make(study: Study, region: Region, draw: int | None) -> Residents:
     calibration = calibration_of(study, region, draw)
     by_age = not region.assumptions.life_course
-    profiles = make_profiles(calibration.records, region.drinking, by_age)
+    profiles = make_profiles(calibration.records, region.drinking, calibration.people, by_age)
     shares = wealth_shares(calibration.records, by_age)
     adults = calibration.people[:, None] * shares * (np.arange(OLDEST_AGE + 1) >= ADULT_AGE)
     exposure = make_exposure(profiles)
     recorded, drinks_per_week = exposure.drinks_per_week(adults)
+    drinkers = exposure.mean(exposure.usual[DRINKS] > 0) * adults
     return Residents(
         census=make_census(
             calibration.people, shares, study.inputs.tables.death_probability, study.settings.years
@@ -82,6 +84,7 @@ def _make(study: Study, region: Region, draw: int | None) -> Residents:
         drinks_per_week=drinks_per_week,
         recorded_drinks=recorded,
         effective_sample_size=effective_sample_size(calibration.records.weight),
+        share_who_drink=ratio(drinkers.sum(axis=(0, 2)), adults.sum(axis=(0, 2))),
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...agents.census import Census, age_band, make_schedule
 from ...agents.compiled.arrays import Floats, Ints, Singles
-from ...agents.demand import Purchases, purchases_today, purchases_under
+from ...agents.demand import Purchases, at_bar_prices, purchases_today, purchases_under
 from ...agents.disease import Lags
 from ...agents.lever_settings import LeverSettings, levers_today, levers_under, turning_years
 from ...agents.nights.illicit import split_market, with_illicit
@@ -26,7 +26,7 @@ from ...scenarios.policy import Policy
 from ...scenarios.region import Region
 from ...scenarios.region_tables.reading import RegionTables
 from ...scenarios.uncertainty import Score
-from .kernel.layout import Model, Valuation
+from .kernel.layout import NO_HOMICIDES, Model, Valuation
 from .others_drinking import drunken_hours_by_group, others_factors
 from .random_streams import decision_codes, parameter_scores
 from .residents import residents_of
@@ -71,6 +71,7 @@ class Setup:
     drinks_per_week: float  # of all adults in the first year
     recorded_drinks: Floats  # [drinker group, wealth] the recorded part of those
     effective_sample_size: float
+    share_who_drink: Floats  # [wealth]
     profiles: Profiles
     habits: Habits
     drunken_hours: Floats | None  # [arm, year, sex, wealth] a week, under nights
@@ -148,6 +149,7 @@ def set_up(study: Study, draw: int | None = None, scores: Mapping[str, Score] | 
         drinks_per_week=residents.drinks_per_week,
         recorded_drinks=residents.recorded_drinks,
         effective_sample_size=residents.effective_sample_size,
+        share_who_drink=residents.share_who_drink,
         profiles=profiles,
         habits=habits,
         drunken_hours=drunken_hours,
@@ -157,9 +159,7 @@ def set_up(study: Study, draw: int | None = None, scores: Mapping[str, Score] | 
             nights=region.nights is not None,
             decisions=decision_codes([*conditions, "other"]),
             lasting_conditions=np.flatnonzero(rates.lasting),
-            schedule=make_schedule(
-                census.start_age, settings.years, turning, not region.assumptions.life_course
-            ),
+            schedule=make_schedule(census.start_age, settings.years, turning, profiles.band_of_age),
             curves=curves,
             lags=_lags([*conditions.values()], rates.death_curve, settings.years),
             rates=rates,
@@ -175,7 +175,13 @@ def _arms(study: Study, region: Region, policies: tuple[Policy, ...], market: Ma
     if region.nights and market.illicit_chance is not None:
         market, trade = split_market(market, region.nights.illicit.switching)
     legal_today = purchases_today(market)
-    usual = with_illicit(legal_today, trade) if trade else legal_today
+
+    def as_bought(legal: Purchases, policy: Policy | None) -> Purchases:
+        if region.basket.bar_prices:
+            legal = at_bar_prices(legal, legal_today, policy, market, region.basket.on_trade_price_ratio)
+        return with_illicit(legal, trade) if trade else legal
+
+    usual = as_bought(legal_today, None)
     today = levers_today(usual, region, venues, years)
     no_others = np.ones((years, len(SEXES), len(QUINTILES), 0), np.float32)
     arms = [Arm(today, usual, no_others)]
@@ -184,8 +190,9 @@ def _arms(study: Study, region: Region, policies: tuple[Policy, ...], market: Ma
         if policy.changes_prices:
             matrix = study.matrices[policy.matrix] if policy.matrix else None
             each_year = policy.year_by_year(region.money.inflation, region.first_year + years - 1)
-            legal = [purchases_under(each, market, legal_today, matrix) for each in each_year]
-            purchases = [with_illicit(each, trade) if trade else each for each in legal]
+            purchases = [
+                as_bought(purchases_under(each, market, legal_today, matrix), each) for each in each_year
+            ]
         arms.append(
             Arm(levers_under(policy, today, purchases, region, venues), purchases[0], no_others, policy)
         )
@@ -215,7 +222,17 @@ def _valuation(region: Region, conditions: list[Condition], death_probability: F
         utility_lost=utility_lost,
         has_cases=np.array([each.cases is not None for each in conditions]),
         disability_per_death=np.array([each.disability_per_death for each in conditions], float).T.copy(),
+        self_inflicted=_self_inflicted(region),
     )
+
+
+def _self_inflicted(region: Region) -> Floats:
+    shares = np.full((len(SEXES), len(region.conditions)), NO_HOMICIDES)
+    for name in region.homicide_conditions:
+        injury = region.nights and region.nights.injury_of(name)
+        assert injury
+        shares[:, [*region.conditions].index(name)] = injury.self_inflicted
+    return shares
 
 
 def life_expectancy(death_probability: Floats) -> Floats:

@@ -292,6 +292,17 @@ MEASURES = (
     Measure("life_years", "Years lived", "years", _WHOLE, lambda t: t[ADULTS] - t[ALL_DEATHS] / 2),
     Measure("qalys", "QALYs", "QALYs", _WHOLE, _qalys, **_QALYS),
     Measure("qaly_value", "Value of QALYs", "rand", _WHOLE, _value_of_qalys, **_QALYS),
+    Measure(
+        "homicides",
+        "Homicides",
+        "deaths",
+        _WHOLE,
+        lambda t: t[layout.HOMICIDES],
+        needs="homicide_conditions",
+        has_rate=True,
+        caveat="Adults only. They are part of the deaths from intentional injury.",
+        **_COUNT,
+    ),
 )
 BY_NAME = {measure.name: measure for measure in MEASURES}
 

@@ -32,6 +32,7 @@ _NOT_PARAMETERS = (
     "measure",
     "gradient_of",
     "binge_removes_protection",
+    "is_homicide",
 )
 _NOT_PARAMETER_TABLES = ("assumptions", "held", "condition_groups")
 

@@ -87,14 +87,16 @@
 
 #fitted[
   #section[Who gains and who pays]
-  #figures(
-    brief.equity.rows,
-    header-rows: 2,
-    (
-      [], ..brief.equity.headings.map(each => table.cell(colspan: 2, box(width: 9em, heading-cell(each)))),
-      heading-cell[Policy], ..(brief.equity.ends * brief.equity.headings.len()).map(heading-cell),
-    ),
-  )
+  #for own in brief.equity {
+    figures(
+      own.rows,
+      header-rows: 2,
+      (
+        [], ..own.headings.map(each => table.cell(colspan: 2, box(width: 9em, heading-cell(each)))),
+        heading-cell[Policy], ..(own.ends * own.headings.len()).map(heading-cell),
+      ),
+    )
+  }
   #note(brief.equity_note)
 
   #section[Other ways of modelling it]
@@ -103,8 +105,9 @@
   #for first in range(0, count, step: across) { ways(first, calc.min(first + across, count)) }
   #note[
     #if brief.ways.rows.len() > 1 [Each later row makes one change to the first.]
-    The average on page 1 can lie well away from the first row, because some assumptions have more room on one side than
-    on the other.
+    #if brief.ways.is_off_centre [
+      The average on page 1 lies away from the first row, because some assumptions have more room on one side.
+    ]
   ]
 
   #section[The assumptions that matter most]

@@ -11,12 +11,13 @@ from ...sim.outcomes.figures import Figure, PolicyFigures, best_and_worst, figur
 from ...sim.outcomes.notes.plain_names import input_in_words
 from ...sim.outcomes.periods import FROM_START
 from ...sim.outcomes.results import Results
-from ...sim.outcomes.tables.equity import OF_INCOME
+from ...sim.outcomes.tables.equity import OF_DRINKERS_INCOME, OF_INCOME, PER_DRINKER, SPEND_TODAY
 from .. import words
 from ..findings import ENDS_OF_WEALTH, equity_value, who_gets_the_money
 from ..words import percent, rand, rough
 
 _MOST_POLICIES, _MOST_INPUTS, _LONGEST_TITLE = 12, 3, 40
+_LARGE_DOUBTS = ("closing_time.non_compliance", "closing_time.offsite_substitution", "excise.pass_through")
 _MARK = "\u2020"
 
 
@@ -185,11 +186,24 @@ def _effects(brief: Brief) -> list[list[str]]:
     return [[*rows[0]], *([*row.values()] for row in rows)]
 
 
+def _left_out(run: dict[str, Any]) -> str:
+    levers = {lever for policy in run["policies"] for lever in policy}
+    fixed = [key for key in _LARGE_DOUBTS if key.partition(".")[0] in levers and key not in run["drawn"]]
+    drinking = [] if run["settings"]["posterior"] else ["how much people drink today"]
+    doubts = [
+        *(input_in_words(key, {}) for key in fixed),
+        *drinking,
+        "today's prices and main causes of death",
+    ]
+    return f"{', '.join(doubts)}, and the model's own design"
+
+
 def _effects_note(brief: Brief) -> str:
     note = (
         f"Each figure is the average over {brief.run['draws_done']:,} sets of plausible assumptions, and the range "
-        "holds 95 in 100 of them. Deaths are a yearly average from the policy's start to the last year, even if it "
-        "ends sooner. Some of those spared die later of something else. Drinking and money are for its first year."
+        f"holds 95 in 100 of them. It leaves out doubt about {_left_out(brief.run)}. Deaths are a yearly "
+        "average from the policy's start to the last year, even if it ends sooner. Some of those spared die later of "
+        "something else. Drinking and money are for its first year."
     )
     if any(note.scenarios for note in brief.warnings):
         note += f" {_MARK} Read this policy's warning, above or on page 2, before quoting it."
@@ -198,31 +212,45 @@ def _effects_note(brief: Brief) -> str:
     return note
 
 
-def _equity(brief: Brief) -> dict[str, Any]:
+def _equity(brief: Brief) -> list[dict[str, Any]]:
+    """One table of who gains and pays and, if the region has incomes, one of what that means to them."""
+
     def deaths(policy: PolicyFigures, group: str) -> str:
         rate = policy.equity("deaths_averted", f"per_100000{FROM_START}", group)
         if rate is None or math.isnan(rate.value):
             return "n/a"
         return f"{words.rate(rate.value)} ({words.rate(rate.low)} to {words.rate(rate.high)})"
 
-    columns = {
-        "Deaths averted per 100,000 adults a year": deaths,
-        "Change in a year's spending, per adult": lambda policy, group: rand(
-            equity_value(policy, "extra_spend", "per_adult", group), signed=True
-        ),
-    }
-    if brief.policies[0].equity("extra_spend", OF_INCOME, "Q1"):
-        columns["That as a share of income"] = lambda policy, group: percent(
-            equity_value(policy, "extra_spend", OF_INCOME, group), signed=True
-        )
-    return {
-        "headings": [*columns],
-        "ends": [*ENDS_OF_WEALTH.values()],
-        "rows": [
-            [brief.label(each), *(cell(each, group) for cell in columns.values() for group in ENDS_OF_WEALTH)]
-            for each in brief.shown
-        ],
-    }
+    def spending(policy: PolicyFigures, measure: str, statistics: Iterable[str]) -> list[str]:
+        return [
+            (percent if statistic in (OF_INCOME, OF_DRINKERS_INCOME) else rand)(
+                equity_value(policy, measure, statistic, group), signed=measure != SPEND_TODAY
+            )
+            for statistic in statistics
+            for group in ENDS_OF_WEALTH
+        ]
+
+    headings = ["Deaths averted per 100,000 adults a year", "Change in a year's spending, per adult"]
+    rows = [
+        [
+            brief.label(each),
+            *(deaths(each, end) for end in ENDS_OF_WEALTH),
+            *spending(each, "extra_spend", ["per_adult"]),
+        ]
+        for each in brief.shown
+    ]
+    tables = [{"headings": headings, "ends": [*ENDS_OF_WEALTH.values()], "rows": rows}]
+    first = min(brief.policies, key=lambda each: each.period.start)
+    if first.equity(SPEND_TODAY, OF_INCOME, "Q1"):
+        columns = {
+            OF_INCOME: "Spending as a share of income",
+            PER_DRINKER: "A drinker's spending in a year",
+            OF_DRINKERS_INCOME: "That as a share of a drinker's income",
+        }
+        rows = [["Today", *spending(first, SPEND_TODAY, columns)]]
+        rows += [[brief.label(each), *spending(each, "extra_spend", columns)] for each in brief.shown]
+        tables.append(tables[0] | {"headings": [*columns.values()], "rows": rows})
+    return tables
 
 
 def _equity_note(brief: Brief) -> str:
@@ -248,10 +276,6 @@ def _equity_note(brief: Brief) -> str:
         sentences.append(
             f"With each input at its central value, the two swap places on deaths under {words.listed(swapped)}."
         )
-    if "income.per_person" in shipped:
-        sentences.append(
-            "The share of the poorest's income is an upper bound, as their incomes are understated."
-        )
     return " ".join(sentences)
 
 
@@ -259,6 +283,10 @@ def _ways(brief: Brief) -> dict[str, Any]:
     ways = [brief.ways(each) for each in brief.shown]
     return {
         "policies": [*map(brief.label, brief.shown)],
+        "is_off_centre": any(
+            abs(own[CENTRAL] - each.deaths_a_year.value) > 0.1 * max(abs(own[CENTRAL]), 5)
+            for own, each in zip(ways, brief.shown, strict=True)
+        ),
         "rows": [
             {"label": label, "bars": [{"value": own[label], "text": rough(own[label])} for own in ways]}
             for label in ways[0]

@@ -16,6 +16,7 @@ from ...scenarios.files.typed_values import storable
 from ...scenarios.notes import notes_of
 from ...sim.outcomes.figures import ROW_KEYS, PolicyFigures
 from ...sim.outcomes.periods import FROM_START
+from ...sim.outcomes.tables.equity import OF_DRINKERS_INCOME, OF_INCOME, PER_DRINKER, SPEND_TODAY
 from .. import words
 from .content import Brief
 
@@ -135,12 +136,12 @@ def _checks(brief: Brief) -> Iterator[tuple[Any, ...]]:
 
 
 def _equity_unit(run: dict[str, Any], measure: str, statistic: str) -> str:
-    what = {"deaths_averted": "deaths", "extra_spend": f"{run['price_year']} rand in the first year"}.get(
-        measure, "years"
-    )
+    rand = f"{run['price_year']} rand in the first year"
+    what = {"deaths_averted": "deaths", "extra_spend": rand, SPEND_TODAY: rand}.get(measure, "years")
     rate = f"{what} per 100,000 people a year"
     units = {"count": what, "per_adult": f"{what}, per adult", "per_100000": rate, "slope_index": rate}
-    return (units | {"percent_of_income": "%"}).get(statistic.removesuffix(FROM_START), "no unit")
+    units |= {PER_DRINKER: f"{what}, per drinker", OF_INCOME: "%", OF_DRINKERS_INCOME: "%"}
+    return units.get(statistic.removesuffix(FROM_START), "no unit")
 
 
 def _cell(sheet: Any, value: Any, is_year: bool) -> Any:

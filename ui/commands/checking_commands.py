@@ -25,6 +25,7 @@ def validate(
     from ...sim.checks import validation
     from ...sim.checks.burden import beside_estimates
     from ...sim.checks.happened import against_what_happened
+    from ...sim.checks.individuals import individual_checks
     from ..reports.validation_text import validation_parts
     from .terminal import progress_bar, show_notes
 
@@ -33,7 +34,8 @@ def validate(
         rows, explanations, notes = validation.validate(overrides, survey or [], workers, progress)
         happened = against_what_happened(overrides, survey or [], workers)
         variants, estimates = beside_estimates(overrides, survey or [], workers)
-    for part in validation_parts(rows, explanations, happened, variants, estimates):
+        individuals = individual_checks(overrides, survey or [])
+    for part in validation_parts(rows, explanations, happened, variants, estimates, individuals):
         _show(part, markdown)
     if not markdown:
         show_notes(notes)

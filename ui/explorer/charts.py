@@ -65,8 +65,8 @@ def one_dot_in(outlook: Outlook) -> int:
 
 
 def dots(outlook: Outlook, year: int) -> pd.DataFrame:
-    """The people on show. A key is a hash, so it picks them fairly, and keeps each in one spot under every policy."""
-    changed = outlook.changed
+    """The adults on show. A key is a hash, so it picks them fairly, and keeps each in one spot under every policy."""
+    changed = outlook.changed.loc[~outlook.changed["is_minor"]]
     return changed.loc[(changed["year"] <= year) & (changed["key"] // 10_000 % one_dot_in(outlook) == 0)]
 
 

@@ -9,7 +9,7 @@ from ...scenarios.groups import QUINTILES
 from ...sim.checks.sensitivity import MOST_FACTORS
 from ...sim.outcomes.periods import price_year_of
 from ...sim.outcomes.results import Results
-from ...sim.outcomes.tables.equity import OF_INCOME
+from ...sim.outcomes.tables.equity import OF_DRINKERS_INCOME, OF_INCOME, SPEND_TODAY
 from .. import words
 from .drawing import BLACK, BLUE, COLOURS, GREY, ORANGE, SKY, VERMILION, WIDTH, Chart, basis, titled
 
@@ -60,7 +60,7 @@ def _all(results: Results) -> Iterator[tuple[str, Chart, str, str]]:
             "income",
             by_wealth(of_income, "% of income", VERMILION),
             "Who pays, against income: poorest (Q1) to richest (Q5)",
-            f"{first_year}. For the poor, the size is an upper bound",
+            f"{first_year}.{_shares_today(results)}",
         )
     if results.spread is not None and results.spread["percentile"].notna().any():
         about = f"{first_year}. Dot: median. Bar: middle half. Line: 5th to 95th percentile"
@@ -108,6 +108,15 @@ def _all(results: Results) -> Iterator[tuple[str, Chart, str, str]]:
             "Share of the variance in deaths averted",
             "Sobol indices with 95% intervals; correlated parameters share theirs",
         )
+
+
+def _shares_today(results: Results) -> str:
+    """A folder from version 1.1 has none."""
+    shares = []
+    for statistic, who in {OF_INCOME: "Today they spend", OF_DRINKERS_INCOME: "Their drinkers spend"}.items():
+        today = _equity(results, SPEND_TODAY, statistic)["value"].head(len(QUINTILES))
+        shares += [f" {who} {', '.join(map(words.percent, today))}."] if len(today) else []
+    return "".join(shares)
 
 
 def by_wealth(table: pd.DataFrame, unit: str, colour: str = BLUE) -> Chart:

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from ...scenarios.parameters import Tree
 from ...sim.checks.happened import Comparison
+from ...sim.checks.individuals import Check
 from ...sim.checks.validation import Row
 from ..words import number, plural
 
@@ -35,6 +36,7 @@ class Folded:
 Part = Heading | Table | Folded | str
 """A string is a paragraph or a list."""
 
+_NOT_TESTS = ("no test", "fitted")
 _VERDICTS = {
     "ok": "Within tolerance",
     "parts miss": "Within, but its parts miss",
@@ -49,12 +51,14 @@ def validation_parts(
     happened: Sequence[Comparison],
     burden_variants: Sequence[str],
     burden_estimates: Sequence[Tree],
+    individuals: Sequence[Check],
 ) -> Iterator[Part]:
     yield from _summary(rows, happened)
     yield from _predictions(_with_status(rows, "predicted"))
     yield from _causes(rows, explanations)
     yield from _what_happened(happened)
     yield from _national_deaths(burden_variants, burden_estimates)
+    yield from _individuals(individuals)
     yield from _partly_fitted(_with_status(rows, "partly fitted"))
     yield from _cross_checks(_with_status(rows, "cross-check"))
     yield from _fitted(_with_status(rows, "fitted"))
@@ -123,7 +127,7 @@ def _score_against_what_happened(comparisons: Sequence[Comparison]) -> Iterator[
     variants = [*comparisons[0].figures]
     scores = []
     for variant in variants:
-        tests = [each.verdict(variant) for each in comparisons if each.verdict(variant) != "no test"]
+        tests = [each.verdict(variant) for each in comparisons if each.verdict(variant) not in _NOT_TESTS]
         scores.append(f'"{variant}" misses {len(tests) - tests.count("in range")} of {len(tests)}')
     yield (
         "Several versions of the model are also tested against real observations, such as the alcohol bans of "
@@ -132,7 +136,7 @@ def _score_against_what_happened(comparisons: Sequence[Comparison]) -> Iterator[
     never_met = [
         each.label
         for each in comparisons
-        if each.is_test and all(each.verdict(variant) != "in range" for variant in variants)
+        if each.is_test and all(each.verdict(variant) not in ("in range", "fitted") for variant in variants)
     ]
     if never_met:
         yield "No version matches these observations:"
@@ -194,8 +198,9 @@ def _what_happened(comparisons: Sequence[Comparison]) -> Iterator[Part]:
     yield Heading("Against what happened")
     yield (
         'Three versions of the model are set beside real observations. "Without nights" uses the studies\' injury '
-        'curves. "With nights" makes injuries follow each drinking occasion, with a raised risk for six hours, as '
-        'the 2027 edition does. "Nights, until cleared" keeps the risk raised until the alcohol has left the body.'
+        'curves. "With nights" makes injuries follow each drinking occasion, with a raised risk for six hours. '
+        '"As in 2027" has that edition\'s teenagers and risks, which partly follow the dose still in the body. '
+        "Their level is fitted to the mortuaries. Alcohol counts as in the blood until the dose has cleared."
     )
     yield Table(["What", "Observed", *variants], cells)
     yield (
@@ -205,9 +210,9 @@ def _what_happened(comparisons: Sequence[Comparison]) -> Iterator[Part]:
         "a weak pass. Figures are judged unrounded, so one that is only just outside the range is a miss."
     )
     yield (
-        "People also moved about less during the bans, which the model leaves out. Nothing is fitted to these "
-        "rows, but the six hours at risk were chosen with them in view, so the test is not blind. "
-        "The observations come from these sources:"
+        "People also moved about less during the bans, which the model leaves out. Nothing is fitted to the "
+        "bans, early closing or Scotland, but the six hours at risk were chosen with the bans in view, so the test is "
+        "not blind. The observations come from these sources:"
     )
     yield _bullets(*(f"{each.label}. {each.source}." for each in comparisons))
 
@@ -227,10 +232,21 @@ def _national_deaths(variants: Sequence[str], estimates: Sequence[Tree]) -> Iter
     )
     yield (
         "The papers of Filby and Gibbs use Probst's HIV curve, which doubles the risk of any poor person who "
-        "drinks. WHO's raises the risk of heavy drinkers only, and GBD has no HIV curve. Probst, WHO and "
+        "drinks. WHO's raises the risk of heavy drinkers only, and GBD has no HIV curve. The 2027 "
+        "edition is halfway between Probst's and none, so a poor drinker's risk is 1.47. Probst, WHO and "
         "Matzopoulos share most of their curves with the model, so only GBD's estimates are a separate test. Even "
         "so, the death rates of the conditions beyond the studies' six come from GBD."
     )
+
+
+def _individuals(checks: Sequence[Check]) -> Iterator[Part]:
+    yield Heading("Are the individuals believable?")
+    yield "These are the 2027 edition's people in its first year, with no policy. A miss does not fail the command."
+    rows = [
+        [each.label, each.verdict, each.basis, f"{each.ours:.1f}%", "{:g} to {:g}%".format(*each.expected)]
+        for each in checks
+    ]
+    yield Table(["What", "Verdict", "Basis", "Ours", "Expected"], rows, text_columns=3)
 
 
 def _partly_fitted(rows: Sequence[Row]) -> Iterator[Part]:

@@ -16,8 +16,10 @@ from .layout import (
     CASE_YEARS,
     DEATHS,
     DEATHS_VIA_OTHERS,
+    HOMICIDES,
     NEVER,
     NEW_CASES,
+    NO_HOMICIDES,
     OCCASIONS_ROW,
     OTHER_DEATHS,
     QALYS,
@@ -112,6 +114,16 @@ def count_deaths_via_others(factors: Singles, row: Floats) -> None:
     for condition in range(len(factors)):
         if factors[condition] != 1:
             row[DEATHS_VIA_OTHERS] += row[row_of(condition, DEATHS)] * (1 - 1 / factors[condition])
+
+
+@inlined
+def count_homicides(self_inflicted: Floats, factors: Singles, row: Floats) -> None:
+    """Others' drinking does not reach self-harm, so that is a share of the deaths over their factor."""
+    for condition in range(len(factors)):
+        if self_inflicted[condition] != NO_HOMICIDES:
+            row[HOMICIDES] += row[row_of(condition, DEATHS)] * (
+                1 - self_inflicted[condition] / factors[condition]
+            )
 
 
 @inlined

@@ -22,9 +22,10 @@ DEATHS, NEW_CASES, CASE_YEARS, YEARS_LOST = range(4)
 """Each condition's rows."""
 CONDITION_ROWS = YEARS_LOST + 1
 
-OCCASIONS_ROW, DRUNKEN_HOURS_ROW, ILLICIT_ROW, ILLICIT_SPEND_ROW, DEATHS_VIA_OTHERS = range(-5, 0)
-"""Under nights, the last rows: its summed fields of behaviour, and the change in deaths that others' drinking makes."""
+OCCASIONS_ROW, DRUNKEN_HOURS_ROW, ILLICIT_ROW, ILLICIT_SPEND_ROW, DEATHS_VIA_OTHERS, HOMICIDES = range(-6, 0)
+"""Under nights, the last rows: its summed fields of behaviour, and two parts of the deaths."""
 NIGHT_ROWS = -OCCASIONS_ROW
+NO_HOMICIDES = -1.0
 
 NEVER = 1000.0
 """The year of death of the living."""
@@ -38,6 +39,9 @@ class Valuation(NamedTuple):
     utility_lost: Floats  # [age, condition] by a case-year
     has_cases: Bools  # [condition]
     disability_per_death: Floats  # [sex, condition] in years, where cases are not counted
+    self_inflicted: (
+        Floats  # [sex, condition] the share of today's deaths that are not homicides, or NO_HOMICIDES
+    )
 
 
 class Model(NamedTuple):

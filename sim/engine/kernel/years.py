@@ -22,6 +22,7 @@ from .counting import (
     begin_events,
     count_deaths,
     count_deaths_via_others,
+    count_homicides,
     count_living,
     enter,
     value_year,
@@ -73,7 +74,9 @@ def _live_block(
             row = scratch.rows[arm, now.row]
             count_deaths(len(rates.lasting), row)
             if model.nights:
-                count_deaths_via_others(arms.others[arm, year, now.sex, now.wealth], row)
+                factors = arms.others[arm, year, now.sex, now.wealth]
+                count_deaths_via_others(factors, row)
+                count_homicides(valuation.self_inflicted[now.sex], factors, row)
             value_year(row, rates.lasting, valuation.has_cases, worth)
 
 

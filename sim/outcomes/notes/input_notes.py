@@ -73,12 +73,11 @@ def input_notes(study: Study, setup: Setup) -> Iterator[Note]:
             "This is the papers' setting, in 2018 rand. For the province today, use --region western-cape-2027.",
             "This is the setting of the published studies, in 2018 rand, and not that of today.",
         )
-    if study.is_shipped("income.per_person"):
-        yield method(
+    if region.income:
+        yield limit(
             "income",
-            "The poor's spending as a share of income is an upper bound. Incomes are those of quintiles of income, "
-            "among which they differ more than among these quintiles of wealth. Surveys also understate income, while "
-            "spending here is raised to match sales.",
+            "Shares of income are likely too high: surveys understate income, while spending here is raised to match "
+            "sales, and everybody pays for their own drinks.",
         )
     # A setup is made for every parameter draw, so it does not carry its calibration or check it.
     yield from calibration_notes(study, calibration_of(study, region))

@@ -16,6 +16,10 @@ _MOST_NAMED = 5
 _INPUTS = {
     **{f"{name}.{key}": words for name, lever in LEVERS.items() for key, words in lever.effects.items()},
     "closing_time.unlicensed_non_compliance": "how many shebeens ignore a closing time",
+    "closing_time.non_compliance": "how many licensed venues ignore a closing time",
+    "closing_time.offsite_substitution": "how much of the drink lost to early closing is bought in shops",
+    "excise.pass_through": "how far prices move with duty",
+    "nights.injuries.*.with_alcohol": "how many of those killed had been drinking ({})",
     "*harm_elasticity*": "how directly bars' hours drive harm",
     "price.elasticity*": "how much people cut back when prices rise",
     "price.matrix": "the table of responses to price",

@@ -116,6 +116,8 @@ def _why_idle(key: str, study: Study) -> _Idle | None:
         return _Idle(
             "has no effect: every floor here rises with it", "Only one with indexed = false uses it."
         )
+    if region.ignores(key) and table == "income":
+        return _Idle("has no effect: each fifth's own income is given")
     if region.ignores(key) and table == "nights":
         return _Idle("has no effect: no condition here follows those odds", "Add the all-conditions extra.")
     if region.ignores(key):

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ....agents import response
 from ....agents.blocks import KIND, START, STOP, People
-from ....agents.census import COHORT, SEX, SUBSAMPLE_SIZE, WEALTH
+from ....agents.census import COHORT, GROWN_UP_AGE, SEX, SUBSAMPLE_SIZE, WEALTH
 from ....agents.compiled.arrays import Ints
 from ....agents.compiled.buffers import Buffer, padded
 from ....agents.compiled.lanes import LANES
@@ -67,6 +67,7 @@ def changed_lives(listed: Shortlist, setup: Setup, buffer: Buffer) -> pd.DataFra
             "person": listed.ids[places],
             "key": listed.keys[places],
             "year": setup.region.first_year + earlier,
+            "is_minor": setup.census.start_age[cohort] < GROWN_UP_AGE,
             "age": setup.census.start_age[cohort] + earlier,
             "later_year": np.where(later < setup.years, setup.region.first_year + later, np.inf),
             "lives_longer": died_in[1, rows] > died_in[0, rows],

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ....agents import response
+from ....agents.census import COHORT, GROWN_UP_AGE
 from ....agents.compiled.arrays import Ints
 from ....scenarios.errors import InputError, nearest
 from ....scenarios.files.typed_values import normal_name, quoted
@@ -89,7 +90,7 @@ def study_of_run(folder: Path, scenario: str) -> Study:
 
 
 def find_story(study: Study, person: int | None, where: Mapping[str, str], workers: int) -> Story:
-    """Without a `person`, pick one of the most changed among those who match `where`.
+    """Without a `person`, pick one of the most changed adults among those who match `where`.
 
     A policy can lengthen a few lives while it shortens many, so of those two kinds the pick is from the commoner.
     """
@@ -117,7 +118,7 @@ def find_story(study: Study, person: int | None, where: Mapping[str, str], worke
     if person is None and picks:
         longer, sooner = KINDS.index("lives_longer"), KINDS.index("dies_sooner")
         rarer = sooner if counts[longer] >= counts[sooner] else longer
-        own_kind, _, person = min(pick for pick in picks if pick[0] != rarer)
+        own_kind, _, person = min(pick for pick in picks if pick[1] != rarer)[1:]
     if person is None or own_kind is None:
         raise InputError("--where: no such person matches it. Widen the filter, or raise --agents.")
     by_kind: dict[str, int] = dict(zip(KINDS, counts.tolist(), strict=True))
@@ -126,8 +127,8 @@ def find_story(study: Study, person: int | None, where: Mapping[str, str], worke
 
 def _search(
     where: Mapping[str, str], person: int | None, sample: Sample
-) -> tuple[Ints, list[tuple[int, int, int]], int | None]:
-    """The number of each kind, a pick from each as (kind, key, id), and the kind of `person` if here."""
+) -> tuple[Ints, list[tuple[bool, int, int, int]], int | None]:
+    """The number of each kind, a pick from each as (is a minor, kind, key, id), and the kind of `person` if here."""
     lives = begin_lives(sample, [0, 1], buffer=thread_buffer())
     codes = group_codes(lives.block_of, sample.setup.census.start_age)
     matches = np.ones(len(lives.places), bool)
@@ -140,11 +141,12 @@ def _search(
     )
     # A key is a hash, so the lowest one is a fair pick from its kind.
     by_kind = (np.flatnonzero(kinds == each) for each in np.unique(kinds))
-    best = [members[np.argmin(keys[members])] for members in by_kind]
+    is_minor = sample.setup.census.start_age[lives.block_of[matches, COHORT]] < GROWN_UP_AGE
+    best = [members[np.lexsort((keys[members], is_minor[members]))[0]] for members in by_kind]
     own = kinds[ids == person]
     return (
         np.bincount(kinds, minlength=len(KINDS)),
-        [(int(kinds[at]), int(keys[at]), int(ids[at])) for at in best],
+        [(bool(is_minor[at]), int(kinds[at]), int(keys[at]), int(ids[at])) for at in best],
         int(own[0]) if len(own) else None,
     )
 

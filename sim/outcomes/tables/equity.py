@@ -1,20 +1,22 @@
 """Who gains and who pays, by wealth. People are ranked on the baseline, from poorest to richest."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ....agents.compiled.arrays import Floats, ratio
 from ....scenarios.groups import ADULT_AGE, QUINTILES
+from ....scenarios.region import Income
 from ...engine.random_streams import summary_generator
-from ...engine.set_up import Setup
 from ..periods import FROM_START
 from ..task_sums import Sums
 from .changes import PER_PERSON_YEARS, PERCENTILES, Axes
 
 _GAINS = {"deaths": "deaths_averted", "years_of_life_lost": "years_of_life_saved", "dalys": "dalys_averted"}
-OF_INCOME = "percent_of_income"
+OF_INCOME, PER_DRINKER, OF_DRINKERS_INCOME = "percent_of_income", "per_drinker", "percent_of_drinkers_income"
+SPEND_TODAY = "spend_today"
 _SAMPLES = 4000
 COLUMNS = ["scenario", "measure", "statistic", "group", "value", "low", "high"]
 
@@ -34,15 +36,19 @@ def concentration_index(rates: Floats, people: Floats) -> Floats:
     return ratio(2 * (share * rank * rates).sum(axis=-1), (share * rates).sum(axis=-1), np.nan)
 
 
-def income_per_adult(setup: Setup) -> Floats | None:
+def income_per_adult(income: Income | None, people: Floats) -> Floats | None:
     """Each quintile's income for each of its adults. Every quintile is given the region's share of children."""
-    if setup.region.income is None:
-        return None
-    people = setup.tables.people
-    return np.array(setup.region.income.per_person) * people.sum() / people[:, ADULT_AGE:].sum()
+    return None if income is None else np.array(income.by_wealth) * people.sum() / people[:, ADULT_AGE:].sum()
 
 
-def equity_table(axes: Axes, sums: Sums, seed: int, income: Floats | None) -> pd.DataFrame:
+class Means(NamedTuple):
+    """What spending is set against, in each quintile."""
+
+    income: Floats  # [central and then any draws, quintile] for each adult
+    share_who_drink: Floats
+
+
+def equity_table(axes: Axes, sums: Sums, seed: int, means: Means | None) -> pd.DataFrame:
     """Intervals come from the parameter draws or else, as quintiles share no people, from their own noise."""
     quintiles, rows = axes.grouping.positions("wealth"), []
     baseline, change, se = (each[:, quintiles, -1] for each in (sums.baseline, sums.change, sums.se))
@@ -66,10 +72,16 @@ def equity_table(axes: Axes, sums: Sums, seed: int, income: Floats | None) -> pd
             rows += [(name, gain, *row) for row in _gain_rows(gains, lived, has_draws=bool(sums.draws))]
             rows += [(name, gain, *row) for row in _rows_from_start(gains, lived_from_start)]
         spend = {"count": estimates("spend"), "per_adult": ratio(estimates("spend"), adults, np.nan)}
-        if income is not None:
-            spend[OF_INCOME] = 100 * spend["per_adult"] / income
-        for statistic, values in spend.items():
-            rows += [(name, "extra_spend", *row) for row in _by_quintile(statistic, values)]
+        by_measure = {"extra_spend": spend}
+        if means:
+            today = ratio(baseline[scenario, :, axes.measures.index(("spend", "all"))], adults, np.nan)
+            by_measure[SPEND_TODAY] = {"per_adult": np.broadcast_to(today, spend["per_adult"].shape)}
+            for own in by_measure.values():
+                own[OF_INCOME] = 100 * own["per_adult"] / means.income
+                own[PER_DRINKER] = ratio(own["per_adult"], means.share_who_drink, np.nan)
+                own[OF_DRINKERS_INCOME] = 100 * own[PER_DRINKER] / means.income
+        for measure, own in by_measure.items():
+            rows += [(name, measure, *row) for each in own.items() for row in _by_quintile(*each)]
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

@@ -18,7 +18,7 @@ _RATE = _like("deaths", unit="deaths per 100,000 people a year")
 _DERIVED = {
     "drinks_percent": _like("drinks", unit="%"),
     "spend_percent": _like("spend", unit="%"),
-    **dict.fromkeys(("tax_change", "extra_spend", "change_in_spend"), BY_NAME["spend"]),
+    **dict.fromkeys(("tax_change", "extra_spend", "spend_today", "change_in_spend"), BY_NAME["spend"]),
     "change_in_drinks": BY_NAME["drinks"],
     **dict.fromkeys(("deaths_averted_low", "deaths_averted_high"), _like("deaths", years=Years.FROM_START)),
     "deaths_averted_a_year": _like("deaths", unit="deaths a year", years=Years.FROM_START),
