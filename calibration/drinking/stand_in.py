@@ -42,9 +42,7 @@ def stand_in_survey() -> Survey:
     sexes = [_respondents(sex, nation.tables.people[sex], given, random) for sex in range(len(SEXES))]
     answers = pd.concat(sexes, ignore_index=True)
     _add_frequencies(answers, given, random)
-    answers = _with_drinks(answers, given, nation.region.drinking, random)
-    answers = _with_teens_drinking_less(answers, given["lean_to_older_youth"], nation.region.drinking)
-    return Survey(answers, LABEL, is_stand_in=True)
+    return Survey(_with_drinks(answers, given, nation.region.drinking, random), LABEL, is_stand_in=True)
 
 
 def _respondents(
@@ -141,17 +139,6 @@ def _with_drinks(
             given["homebrew_percent"] / 100 * litres.sum() / (litres * records.homebrew_share).sum()
         )
     return answers
-
-
-def _with_teens_drinking_less(answers: pd.DataFrame, lean: float, drinking: Drinking) -> pd.DataFrame:
-    """Deal out the ages from 15 to 24 again, the older ones mostly to those who drink more."""
-    ages, amount = answers["age"].to_numpy().copy(), np.sqrt(annualise(answers, drinking).drinks_per_week)
-    for sex in range(len(SEXES)):
-        young = np.flatnonzero((answers["sex"] == sex) & (age_band(ages) == 0))
-        young = young[np.argsort(amount[young], kind="stable")]
-        maturity = lean * np.log1p(amount[young]) + ndtri(evenly_spread(len(young), 1)[0])
-        ages[young[np.argsort(maturity, kind="stable")]] = np.sort(ages[young])
-    return answers.assign(age=ages)
 
 
 def _category(shares: Floats, draws: Floats) -> Ints:
