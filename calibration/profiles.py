@@ -14,28 +14,25 @@ from ..scenarios.region_tables.reading import RegionTables
 from .baskets import beverage_shares
 from .drinking.records import Records
 from .market import PRICE_LEVELS
+from .youth import youth_weights
 
 _ONSITE_LEVELS = 64
 _JITTER_AT_CAP = 0.01
 _HEAVIEST_SHARE = 0.1
 
 
-def make_profiles(
-    records: Records, drinking: Drinking, by_age: bool, in_youth: dict[int, Floats] | None = None
-) -> Profiles:
+def make_profiles(records: Records, drinking: Drinking, people: Floats, by_age: bool) -> Profiles:
     """Lifelong abstainers rank lowest, then former drinkers. Without `by_age`, all ages share one band.
 
-    A cell with no respondent borrows those of its sex and wealth, or else of its sex. `in_youth` is as from
-    `youth_weights`.
+    A cell with no respondent borrows those of its sex and wealth, or else of its sex.
     """
-    order = np.lexsort((records.former, records.drinks_per_week))
-    order = order[records.weight[order] > 0]
-    records = records.where(order)
-    in_youth = {band: weights[order] for band, weights in (in_youth or {}).items()}
+    records = records.where(np.lexsort((records.former, records.drinks_per_week)))
+    records = records.where(records.weight > 0)
     band = records.band * by_age
     drinks = records.drinks
     table = _record_table(records, drinking)
-    band_of_age = drinking_bands(by_age, bool(in_youth))
+    band_of_age = drinking_bands(by_age, drinking.by_stage_of_youth)
+    in_youth = youth_weights(records, people) if by_age and drinking.by_stage_of_youth else {}
     shape = (len(SEXES), len(QUINTILES), band_of_age.max() + 1)
     rows, ranks = [], []
     for sex, wealth in np.ndindex(shape[:2]):

@@ -2,24 +2,20 @@
 
 So the records of ages 15 to 24 are shared among the stages of youth, with the heavier ones leaning to the older as
 far as they do among all respondents of that sex. Added up, the stages are the same records, so every total holds.
-The stand-in's ages mean nothing within a band, so its rise is an input.
 """
-
-from functools import cache
 
 import numpy as np
 
 from ..agents.census import YOUTH_BANDS, drinking_bands
 from ..agents.compiled.arrays import Floats, ratio
-from ..scenarios.groups import ADULT_AGE, AGE_BAND_STARTS, QUINTILES, SEXES
+from ..scenarios.groups import ADULT_AGE, AGE_BAND_STARTS, OLDEST_AGE, QUINTILES, SEXES
 from .drinking.records import Records
-from .drinking.stand_in import stand_in_parameters
 
 _ROUNDS, _LARGEST_STEP = 40, 0.5
 _BAND_OF_AGE = drinking_bands(by_age=True, by_stage_of_youth=True)
 
 
-def youth_weights(records: Records, people: Floats, is_stand_in: bool) -> dict[int, Floats]:
+def youth_weights(records: Records, people: Floats) -> dict[int, Floats]:
     """For each band of youth, every record's weight in it. `people` is [sex, age]."""
     ages = np.arange(ADULT_AGE, AGE_BAND_STARTS[1])
     weights = np.zeros((len(YOUTH_BANDS), len(records.sex)))
@@ -27,29 +23,18 @@ def youth_weights(records: Records, people: Floats, is_stand_in: bool) -> dict[i
         who = (records.sex == sex) & (records.band == 0)
         sizes = np.array([people[sex, ages[_BAND_OF_AGE[ages] == band]].sum() for band in YOUTH_BANDS])
         if who.any():
-            young = records.where(who)
-            rise = _stand_in_rise() if is_stand_in else _answered_rise(young)
-            weights[:, who] = _shared_out(young, np.maximum(ratio(sizes, sizes.sum()), 1e-9), rise)
+            weights[:, who] = _shared_out(records.where(who), np.maximum(ratio(sizes, sizes.sum()), 1e-9))
     return dict(zip(YOUTH_BANDS, weights, strict=True))
 
 
-@cache
-def _stand_in_rise() -> Floats:
-    return np.array(stand_in_parameters()[0]["stand_in"]["rise_through_youth"])
-
-
-def _answered_rise(young: Records) -> Floats:
-    """Each stage's mean root of drinks. They are alike if a stage has no respondent, or nobody drinks."""
-    answered = young.weight * (_BAND_OF_AGE[young.age] == np.array(YOUTH_BANDS)[:, None])
-    if not (answered.sum(axis=1).all() and young.drinks.any()):
-        return np.ones(len(YOUTH_BANDS))
-    return answered @ np.sqrt(young.drinks_per_week) / answered.sum(axis=1)
-
-
-def _shared_out(young: Records, shares: Floats, rise: Floats) -> Floats:
+def _shared_out(young: Records, shares: Floats) -> Floats:
     """Weights [stage, record], by a multinomial logit on the root of drinks, with a level for each quintile."""
     amount, weight = np.sqrt(young.drinks_per_week), young.weight
-    wanted = rise * np.average(amount, weights=weight) / (shares @ rise)
+    answered = weight * (_BAND_OF_AGE[np.minimum(young.age, OLDEST_AGE)] == np.array(YOUTH_BANDS)[:, None])
+    if not (answered.sum(axis=1).all() and amount.std()):
+        return shares[:, None] * weight
+    wanted = answered @ amount / answered.sum(axis=1)
+    wanted *= np.average(amount, weights=weight) / (shares @ wanted)
     quintile = np.eye(len(QUINTILES))[young.wealth]
     shared = shares[:, None] * weight
     for step in range(2 * _ROUNDS):

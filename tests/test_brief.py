@@ -49,6 +49,15 @@ def test_the_default_brief_is_two_clean_pages_and_its_comparison_is_as_stored(cl
     assert not re.search(r"Warning|\u2020|n/a|\bnan\b|--[a-z]|[a-z]_[a-z]|mup-15", " ".join(pages))
     stored = pd.read_csv(ROOT / "tests/default_brief.csv")
     pd.testing.assert_frame_equal(pd.read_csv("results/comparison.csv"), stored, rtol=1e-3)
+    central = run(
+        list(stored["scenario"]), region="western-cape-2027", method="expected", agents=200_000
+    ).comparison
+    assert stored["deaths_averted"].tolist() == pytest.approx(central["deaths_averted"].tolist(), rel=0.1)
+    poorest_lead = [
+        (each["deaths_averted_per_100000_q1"] > each["deaths_averted_per_100000_q5"]).tolist()
+        for each in (stored, central)
+    ]
+    assert poorest_lead[0] == poorest_lead[1]
     report = Path("results/report.html").read_text()
     assert "Alcohol policy" in between(report, "<h1>", "</h1>")
     assert "mup-15" not in report.split('id="appendix"')[0]

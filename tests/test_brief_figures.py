@@ -1,8 +1,9 @@
 """Each figure of the PDF, the report and the workbook, against one from the yearly rows, the draws or a plain run."""
 
-import math
+import tempfile
 import tomllib
 from contextlib import chdir
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from printed import Page, between, digits, numbers, pages_of, people, percent, places, rand, rate
+from scipy import stats
 from support import ROOT, row
 
 from lastround.sim import read_results, run
@@ -28,6 +30,11 @@ FILES = {
 TITLES = {"midnight": "Closing at midnight", "Late floor": "Late floor", "Cheap drink": "Cheap drink"}
 STARTS = {"midnight": 2027, "Late floor": 2029, "Cheap drink": 2027}
 ADULTS = 6_027_095
+ENDS = (0.025, 0.975)
+INCOMES_2023 = {"Q1": 15_200, "Q5": 174_800}
+NEARLY = (
+    0.012  # Those incomes are rounded, who drinks is counted in a sample, and the figures are printed short.
+)
 
 
 @pytest.fixture(scope="module")
@@ -91,17 +98,32 @@ class ByHand:
     def per_adult(self, group):
         return self.first("spend", group) / self.first("adults", group, "baseline")
 
-    def of_income(self, group):
-        """The survey's incomes of 2015, for each person, as each adult's in 2026 rand."""
-        return 100 * self.per_adult(group) / ({"Q1": 5000, "Q5": 142_800}[group] * INCOME_FACTOR)
+    def spent(self, group, column="change"):
+        """As a share of income, for each drinker, and as a share of a drinker's income."""
+        per_adult = self.first("spend", group, column) / self.first("adults", group, "baseline")
+        drink = share_who_drink()[group]
+        return self.of_income(group, column), per_adult / drink, self.of_income(group, column) / drink
+
+    def of_income(self, group, column="change"):
+        per_adult = self.first("spend", group, column) / self.first("adults", group, "baseline")
+        return 100 * per_adult / (INCOMES_2023[group] * INCOME_FACTOR)
 
 
 def _income_factor():
+    """From each person's income in 2023 rand to each adult's in 2026 rand."""
     region = ROOT / "scenarios/regions" / REGION
     index = tomllib.loads((region / "region.toml").read_text())["price_index"]
     index = index.get("value", index)
     everybody = pd.read_csv(region / "population.csv")["people"].sum()
-    return index["2026"] / index["2015"] * everybody / ADULTS
+    return index["2026"] / index["2023"] * everybody / ADULTS
+
+
+@cache
+def share_who_drink():
+    with tempfile.TemporaryDirectory() as folder:
+        run("no-change", **SIZE | {"years": 1}, agents=300_000, people=True, out=folder)
+        people = pd.read_parquet(Path(folder) / "people.parquet", columns=["wealth", "drinks"])
+    return (people["drinks"] > 0).groupby(people["wealth"], observed=True).mean()
 
 
 INCOME_FACTOR = _income_factor()
@@ -157,7 +179,7 @@ def test_the_chart_has_the_tables_figures(folder, policies):
 
 
 def test_the_table_of_who_gains_and_who_pays(folder, pdf, policies):
-    table = between(pdf[1], "Policy Poorest Richest Poorest Richest Poorest Richest", "The nation's")
+    table = between(pdf[1], "Policy Poorest Richest Poorest Richest", "Spending as a share")
     intervals, expected = read_results(folder).uncertainty, []
     for each in policies:
         for group in ("Q1", "Q5"):
@@ -165,10 +187,20 @@ def test_the_table_of_who_gains_and_who_pays(folder, pdf, policies):
             scale = -1e5 / each.total("life_years", group, "baseline")
             expected += map(rate, (each.per_100000(group), deaths["high"] * scale, deaths["low"] * scale))
         expected += [rand(each.per_adult("Q1")), rand(each.per_adult("Q5"))]
-        expected += [percent(each.of_income("Q1")), percent(each.of_income("Q5"))]
     assert numbers(table) == expected
     shares = [100 * policies[0].first("adults", group, "baseline") / ADULTS for group in ("Q1", "Q5")]
     assert numbers(between(pdf[1], "poorest fifth are", "Who gains rests")) == [*map(places, shares)]
+
+
+def test_the_table_of_spending_against_income(pdf, policies):
+    table = between(pdf[1], "Poorest Richest Today", "The nation's")
+    lines = [(policies[0], "baseline"), *((each, "change") for each in policies)]
+    expected = [np.transpose([each.spent("Q1", column), each.spent("Q5", column)]) for each, column in lines]
+    assert numbers(table) == [as_printed(each) for each in np.ravel(expected)]
+
+
+def as_printed(figure):
+    return pytest.approx(figure, rel=NEARLY, abs=0.05 if abs(figure) > 1 else 0.005)
 
 
 def test_poorest_and_richest_are_said_to_swap_only_where_they_do(folder, pdf, policies):
@@ -223,6 +255,8 @@ def test_what_alcohol_costs_today(pdf):
     [
         ("Each input at its central value", {}),
         ("The Global Burden of Disease study's risks", {"gbd.weight": 1, "nights.injuries.*.conditions": []}),
+        ("WHO's and the earlier studies' risks of illness", {"gbd.weight": 0}),
+        ("Risk of injury lasts a few hours", {"nights.until_cleared": 0}),
         ("Only the earlier studies' conditions", {"extras": "-all-conditions"}),
         ("The earlier studies' risks of injury", {"nights.injuries.*.conditions": []}),
         ("No harm from other people's drinking", {"nights.injuries.*.others_share": 0}),
@@ -247,16 +281,14 @@ def test_each_input_that_is_named_moves_the_answer_as_it_says(folder, pdf):
     ends = {
         "How much people cut back when prices rise": [
             {
-                f"price.elasticity.{group}": [each * math.exp(0.3 * score) for each in values]
+                f"price.elasticity.{group}": [each * times for each in values]
                 for group, values in elasticities.items()
             }
-            for score in (-1.96, 1.96)
+            for times in stats.gamma(0.42**-2, scale=0.42**2).ppf(ENDS)
         ],
-        "How sharply drinking raises the risk of TB": [
-            {"conditions.tb.risk.slope": 0.0179695 + 0.007215 * score} for score in (-1.96, 1.96)
+        "How much illicit drink replaces legal drink": [
+            {"nights.illicit.switching": each} for each in stats.beta(1.02, 1.98, scale=0.5).ppf(ENDS[::-1])
         ],
-        # A triangle from 0 to 1 with its peak at 0, which is also its central value.
-        "How long the risk of injury lasts after drinking": [{}, {"nights.until_cleared": 1 - 0.025**0.5}],
     }
     text = between(pdf[1], "The assumptions that matter most", "Before you quote")
     assert numbers(between(text, "\u201cLate floor\u201d averts", "deaths")) == [people(a_year({}), 2)]
@@ -330,13 +362,16 @@ def test_the_reports_table_of_the_policies(report, policies):
         "Hospital costs saved (20 conditions not costed)": lambda each: [rand(-each.total("hospital_cost"))],
         "Poorest (Q1)": lambda each: [rate(each.per_100000("Q1"))],
         "Richest (Q5)": lambda each: [rate(each.per_100000("Q5"))],
-        "Poorest (Q1), at most this large": lambda each: [percent(each.of_income("Q1"))],
+        "Homicides averted": lambda each: [people(-each.total("homicides"))],
     }
     for label, expected in lines.items():
         assert [*map(numbers, report.cells(label)[0])] == [*map(expected, policies)], label
-    assert [*map(numbers, report.cells("Richest (Q5)")[1])] == [
-        [percent(each.of_income("Q5"))] for each in policies
-    ]
+    for at, (label, group) in enumerate({"Poorest (Q1)": "Q1", "Richest (Q5)": "Q5"}.items()):
+        for cells, which in ((report.cells(label)[1], 0), (report.cells("A drinker among them")[at], 2)):
+            assert [*map(numbers, cells)] == [
+                [as_printed(each.spent(group, column)[which]) for column in ("change", "baseline")]
+                for each in policies
+            ]
 
 
 def test_the_reports_other_tables(report, policies):
@@ -442,7 +477,8 @@ def test_the_reports_groups_and_indices(report, policies):
 def test_the_charts_by_wealth(folder, policies, chart, expected):
     drawn = charts(read_results(folder))[chart].data.query("group in ['Q1', 'Q5']")["value"].tolist()
     assert drawn == pytest.approx(
-        [expected(each, group) for each in policies for group in ("Q1", "Q5")], rel=1e-6
+        [expected(each, group) for each in policies for group in ("Q1", "Q5")],
+        rel=0.004 if chart == "income" else 1e-6,
     )
 
 

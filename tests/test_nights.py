@@ -135,7 +135,7 @@ def test_a_diary_gives_the_number_and_size_of_occasions():
     records = annualise(answers, region.drinking)
 
     def occasions(records):
-        exposure = make_exposure(make_profiles(records, region.drinking, True))
+        exposure = make_exposure(make_profiles(records, region.drinking, None, True))
         return np.array(replace(exposure, usual=with_occasion_size(exposure.usual, 0.7)).occasions).T
 
     assert np.allclose(occasions(records), [3, 6])

@@ -68,7 +68,7 @@ def test_predictions_come_first_and_only_fitted_matches_are_folded_away():
         for status in ("fitted", "partly fitted", "cross-check", "predicted")
         for name, ours in (("match", 100), ("miss", 150))
     ]
-    parts = list(validation_parts(rows, {"a cause": "Why."}, [BAN], [], []))
+    parts = list(validation_parts(rows, {"a cause": "Why."}, [BAN], [], [], []))
     assert parts[0] == Heading("How the predictions did")
     assert "Of 2 predictions, the model is within tolerance on 1 and misses 1." in parts[1]
     tables = [part for part in parts if isinstance(part, Table) and part.header[0] == "Figure"]
@@ -106,7 +106,7 @@ def test_the_bridge_runs_from_the_cohort_answer_to_the_default_one():
     )
     assert table.loc["nights.unlicensed_share", "moved"] == 0
     drinks = table["drinks_percent"]
-    assert drinks["--region western-cape-2027"] == pytest.approx(drinks["extras=all-conditions"], rel=0.06)
+    assert drinks["--region western-cape-2027"] == pytest.approx(drinks["closing_time.elasticity"], rel=0.06)
     assert table.loc["tb_cases", "deaths_averted"] == table.loc["homebrew", "deaths_averted"]
     assert table.loc["tb_cases", "case_years_averted"] < table.loc["homebrew", "case_years_averted"] / 3
 

@@ -42,7 +42,12 @@ def stand_in_survey() -> Survey:
     sexes = [_respondents(sex, nation.tables.people[sex], given, random) for sex in range(len(SEXES))]
     answers = pd.concat(sexes, ignore_index=True)
     _add_frequencies(answers, given, random)
-    return Survey(_with_drinks(answers, given, nation.region.drinking, random), LABEL, is_stand_in=True)
+    survey = Survey(_with_drinks(answers, given, nation.region.drinking, random), LABEL, is_stand_in=True)
+    # After the rows are sorted, since their order breaks ties: a region that goes by age band then sees no change.
+    survey.answers["age"] = _ages_rising_with_drink(
+        survey.answers, given["lean_to_older_youth"], nation.region.drinking
+    )
+    return survey
 
 
 def _respondents(
@@ -139,6 +144,17 @@ def _with_drinks(
             given["homebrew_percent"] / 100 * litres.sum() / (litres * records.homebrew_share).sum()
         )
     return answers
+
+
+def _ages_rising_with_drink(answers: pd.DataFrame, lean: float, drinking: Drinking) -> Ints:
+    """Deal out the ages from 15 to 24 again, the older ones mostly to those who drink more."""
+    ages, amount = answers["age"].to_numpy().copy(), np.sqrt(annualise(answers, drinking).drinks_per_week)
+    for sex in range(len(SEXES)):
+        young = np.flatnonzero((answers["sex"] == sex) & (age_band(ages) == 0))
+        young = young[np.argsort(amount[young], kind="stable")]
+        maturity = lean * amount[young] / amount[young].std() + ndtri(evenly_spread(len(young), 1)[0])
+        ages[young[np.argsort(maturity, kind="stable")]] = np.sort(ages[young])
+    return ages
 
 
 def _category(shares: Floats, draws: Floats) -> Ints:

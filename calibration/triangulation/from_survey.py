@@ -22,8 +22,8 @@ def survey_inputs(survey: Survey, name: str, year: int) -> Inputs:
     values, _ = read_region_folder("south-africa").parameters([])
     records = annualise(survey.answers, Drinking.model_validate(values["drinking"]))
     grams_per_day = records.drinks_per_week * GRAMS_PER_DRINK / 7
-    # A file does not carry the stand-in's mark, so a saved copy is known by its answers.
-    is_synthetic = survey.is_stand_in or survey.answers.equals(stand_in_survey().answers)
+    # A file does not carry the stand-in's mark, so a saved copy is known by its weights.
+    is_synthetic = sorted(survey.answers["weight"]) == sorted(stand_in_survey().answers["weight"])
     return tabulate(records.sex, records.age, records.weight, grams_per_day, name, year, is_synthetic)
 
 

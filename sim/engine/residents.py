@@ -13,7 +13,6 @@ from ...calibration.drinking.pipeline import Calibration, TrueDrinking, calibrat
 from ...calibration.drinking.raking import effective_sample_size
 from ...calibration.exposure import Exposure, make_exposure
 from ...calibration.profiles import make_census, make_profiles, wealth_shares, with_occasion_size
-from ...calibration.youth import youth_weights
 from ...scenarios.groups import ADULT_AGE, OLDEST_AGE
 from ...scenarios.region import Region
 from .random_streams import survey_generator
@@ -69,10 +68,7 @@ def calibration_of(study: Study, region: Region, draw: int | None = None) -> Cal
 def _make(study: Study, region: Region, draw: int | None) -> Residents:
     calibration = calibration_of(study, region, draw)
     by_age = not region.assumptions.life_course
-    in_youth = None
-    if by_age and region.drinking.by_stage_of_youth:
-        in_youth = youth_weights(calibration.records, calibration.people, study.survey.is_stand_in)
-    profiles = make_profiles(calibration.records, region.drinking, by_age, in_youth)
+    profiles = make_profiles(calibration.records, region.drinking, calibration.people, by_age)
     shares = wealth_shares(calibration.records, by_age)
     adults = calibration.people[:, None] * shares * (np.arange(OLDEST_AGE + 1) >= ADULT_AGE)
     exposure = make_exposure(profiles)
