@@ -24,11 +24,8 @@ def test_until_it_clears_the_odds_are_those_of_what_is_left(tmp_path):
         "nights.until_cleared": 1,
     }
     run("no-change", method="expected", agents=3000, years=1, set=values, people=True, out=tmp_path)
-    people = (
-        pd.read_parquet(tmp_path / "people.parquet")
-        .query("is_baseline and 0 < drinks < 2500 and peak_drinks < 40")
-        .head(200)
-    )
+    people = pd.read_parquet(tmp_path / "people.parquet").query("is_baseline")
+    people = people.query("0 < drinks < 2500 and peak_drinks < 40").head(200)
     assert len(people) == 200
     for person in people.itertuples():
         size = person.drinks / person.occasions
