@@ -259,4 +259,4 @@ def respond(
 
 
 def offer_buffer() -> Singles:
-    return aligned(_VENUE_HOURS + 1, SUBSAMPLE_SIZE + LANES)
+    return aligned(_VENUE_HOURS + 1, 2 * SUBSAMPLE_SIZE)

@@ -17,9 +17,11 @@ from ...agents.compiled.lanes import LANES
 from ...agents.nights.others import scale_risks
 from ...agents.response import respond
 from ...agents.risk import direct_harm, relative_risks
+from ...agents.weighted_lanes import packed, places_in, whole_blocks
 from ...scenarios.groups import ABSTAINER
 from .grouping import Grouping
-from .kernel.layout import CONDITION_ROWS, FIRST_CONDITION, NIGHT_ROWS, Arms, Words
+from .kernel import layout
+from .kernel.layout import Arms, Words
 from .kernel.years import advance
 from .sample import Sample
 from .set_up import Setup
@@ -43,17 +45,8 @@ class Lives:
     def advance(self, first_year: int, slots: Ints, totals: Floats) -> None:
         """Live as many years as `totals` [slot, arm, year, row] has. `slots` [block, any] says where each adds."""
         levers = [self.setup.arms[each].levers for each in self.arms]
-        advance(
-            self.setup.model,
-            levers,
-            self.people,
-            self.keys,
-            self.state,
-            first_year,
-            self.weights,
-            slots,
-            totals,
-        )
+        who = (self.people, whole_blocks(self.people), self.keys)
+        advance(self.setup.model, levers, *who, self.state, first_year, self.weights, slots, totals)
 
     def live(self, year: int, years: int = 1) -> None:
         """Live from this year on, keeping no totals."""
@@ -89,9 +82,7 @@ class Lives:
     @cached_property
     def places(self) -> Ints:
         """Where each person is in the arrays, in order of id. The other places are padding."""
-        blocks = self.people.blocks
-        sizes = blocks[:, STOP] - blocks[:, START]
-        places = np.repeat(blocks[:, STOP] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+        places = places_in(self.people.blocks)
         return places[np.argsort(self.ids[places], kind="stable")]
 
     @cached_property
@@ -137,7 +128,7 @@ class Lives:
 
 
 def row_count(setup: Setup) -> int:
-    return FIRST_CONDITION + CONDITION_ROWS * len(setup.conditions) + NIGHT_ROWS * setup.model.nights
+    return layout.row_count(len(setup.conditions), setup.model.nights)
 
 
 def field_count(setup: Setup) -> int:
@@ -176,14 +167,19 @@ def add_lives(
     for chunk in sample.chunks(chunk_size(setup, held)):
         if held:
             lives = begin_lives(chunk, arms, buffer=buffer)
+            lives.advance(0, grouping.slots(lives.people.blocks, setup.census.start_age), totals)
+            continue
+        people, _, keys = chunk.draw(buffer)
+        slots, weights = grouping.slots(people.blocks, setup.census.start_age), chunk.weights_of_blocks(people)
+        if setup.model.sampled:
+            parts = whole_blocks(people)
         else:
-            people, ids, keys = chunk.draw(buffer)
-            # Rows no longer than the largest block needs lie close together in the processor's cache.
-            places = padded((people.blocks[:, STOP] - people.blocks[:, START]).max()) + LANES
-            state = _empty_arms(setup, arms, len(people.usual), places, False, buffer)
-            state = state._replace(one_block_only=True)
-            lives = Lives(setup, tuple(arms), ids, keys, people, state, chunk.weights_of_blocks(people))
-        lives.advance(0, grouping.slots(lives.people.blocks, setup.census.start_age), totals)
+            people, parts = packed(people, chunk.subsample_of_blocks(people), setup.model.schedule)
+        # Rows no longer than the largest block needs lie close together in the processor's cache.
+        places = padded((people.blocks[:, STOP] - people.blocks[:, START]).max()) + LANES
+        state = _empty_arms(setup, arms, len(people.usual), places, False, buffer)._replace(one_block_only=True)
+        levers = [setup.arms[each].levers for each in arms]
+        advance(setup.model, levers, people, parts, keys, state, 0, weights, slots, totals)
 
 
 def _empty_arms(

@@ -62,6 +62,8 @@ class Sample:
     def weights_of_blocks(self, people: People) -> Floats:
         if self.weights is None:
             return np.ones(len(people.blocks))
+        return self.weights[self.subsamples[self.subsample_of_blocks(people), STRATUM]]
+
+    def subsample_of_blocks(self, people: People) -> Ints:
         first = people.source[people.blocks[:, START]]
-        subsample = np.searchsorted(np.cumsum(self.subsamples[:, COUNT]), first, side="right")
-        return self.weights[self.subsamples[subsample, STRATUM]]
+        return np.searchsorted(np.cumsum(self.subsamples[:, COUNT]), first, side="right")

@@ -26,7 +26,7 @@ from ...scenarios.policy import Policy
 from ...scenarios.region import Region
 from ...scenarios.region_tables.reading import RegionTables
 from ...scenarios.uncertainty import Score
-from .kernel.layout import NO_HOMICIDES, Model, Valuation
+from .kernel.layout import NO_HOMICIDES, Model, Valuation, rows_in_lanes
 from .others_drinking import drunken_hours_by_group, others_factors
 from .random_streams import decision_codes, parameter_scores
 from .residents import residents_of
@@ -136,6 +136,8 @@ def set_up(study: Study, draw: int | None = None, scores: Mapping[str, Score] | 
     if study.rule:
         # A rule can change behaviour in any year, so each year is a period of its own.
         turning = set(range(settings.years))
+    sampled, nights = settings.method == "sampled", region.nights is not None
+    valuation = _valuation(region, [*conditions.values()], tables.death_probability)
     return Setup(
         region=region,
         conditions=conditions,
@@ -155,15 +157,16 @@ def set_up(study: Study, draw: int | None = None, scores: Mapping[str, Score] | 
         drunken_hours=drunken_hours,
         rule=study.rule,
         model=Model(
-            sampled=settings.method == "sampled",
-            nights=region.nights is not None,
+            sampled=sampled,
+            nights=nights,
             decisions=decision_codes([*conditions, "other"]),
             lasting_conditions=np.flatnonzero(rates.lasting),
+            rows_in_lanes=rows_in_lanes(rates.lasting, valuation.has_cases, sampled, nights),
             schedule=make_schedule(census.start_age, settings.years, turning, profiles.band_of_age),
             curves=curves,
             lags=_lags([*conditions.values()], rates.death_curve, settings.years),
             rates=rates,
-            valuation=_valuation(region, [*conditions.values()], tables.death_probability),
+            valuation=valuation,
         ),
     )
 

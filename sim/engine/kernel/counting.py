@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....agents.compiled.arrays import Bools, Floats, Singles
+from ....agents.compiled.arrays import Bools, Floats, Ints, Singles
 from ....agents.compiled.compiling import inlined
-from ....agents.compiled.lanes import LANES, load, same, store, total
+from ....agents.compiled.lanes import LANES, Lanes, load, same, store, total
 from ....agents.disease import Rates, struck
 from ....agents.response import FIELDS, SUMMED_FIELDS, SUMMED_NIGHT_FIELDS
 from .hashing import draw_one
@@ -27,7 +27,6 @@ from .layout import (
     Arms,
     Index,
     Model,
-    Scratch,
     Words,
     Year,
     row_of,
@@ -38,11 +37,11 @@ ON_ENTRY = 1000
 
 
 @inlined
-def enter(model: Model, arms: Arms, now: Year, keys: Words, random_draws: Singles) -> None:
+def enter(model: Model, arms: Arms, now: Year, keys: Words | None, stand_for: Singles, random_draws: Singles) -> None:
     """People begin alive, and ill in proportion to their risk, the same in every arm."""
     for arm in range(len(arms.alive)):
         for place in range(np.uint64(now.start), np.uint64(now.stop)):
-            arms.alive[arm, place] = 1
+            arms.alive[arm, place] = stand_for[place - np.uint64(now.start)] if len(stand_for) else 1
             arms.died_in[arm, place] = NEVER
             arms.illnesses[arm, place] = 0
         for place in range(now.stop, now.stop + -now.stop % LANES):
@@ -51,7 +50,8 @@ def enter(model: Model, arms: Arms, now: Year, keys: Words, random_draws: Single
     for condition in range(len(model.rates.lasting)):
         if model.rates.lasting[condition]:
             chance = model.rates.ill_on_entry[condition, now.sex, now.wealth, now.age]
-            draw_one(keys, model.decisions[condition], ON_ENTRY, random_draws)
+            if keys is not None:
+                draw_one(keys, model.decisions[condition], ON_ENTRY, random_draws)
             for at in range(now.start, now.stop, LANES):
                 risk = load(arms.risks[0, now.period, condition], at)
                 ill = struck(model.sampled, same(1), chance * risk, load(random_draws, at - now.start))
@@ -60,52 +60,53 @@ def enter(model: Model, arms: Arms, now: Year, keys: Words, random_draws: Single
 
 
 @inlined
-def _among_living(alive: Singles, values: Singles, now: Year) -> float:
+def _among_living(alive: Singles, values: Singles, now: Year) -> Lanes:
     sums = same(0)
     for at in range(now.start, now.stop, LANES):
         sums = sums + load(alive, at) * load(values, at)
-    return total(sums)
+    return sums
 
 
 @inlined
-def _three_among_living(
-    alive: Singles, fields: Singles, first: int, now: Year, row: Floats, into: int
-) -> None:
-    """Add up three fields in one pass, which lets the processor add them side by side."""
-    one = two = three = same(0)
-    for at in range(now.start, now.stop, LANES):
-        living = load(alive, at)
-        one += living * load(fields[first], at)
-        two += living * load(fields[first + 1], at)
-        three += living * load(fields[first + 2], at)
-    row[into], row[into + 1], row[into + 2] = total(one), total(two), total(three)
+def _sum_fields(alive: Singles, fields: Singles, count: int, now: Year, rows: Singles) -> None:
+    """The first `count` fields, three to a pass, which lets the processor add them side by side.
 
-
-@inlined
-def _sum_fields(
-    alive: Singles, fields: Singles, first: int, count: int, now: Year, row: Floats, into: int
-) -> None:
-    """At least three fields. The last three may overlap the ones before, which costs less than a loop of their own."""
+    The last three may overlap the ones before, which costs less than a loop of their own.
+    """
     for each in range(0, count, 3):
-        step = min(each, count - 3)
-        _three_among_living(alive, fields, first + step, now, row, into + step)
+        first = min(each, count - 3)
+        one = two = three = same(0)
+        for at in range(now.start, now.stop if now.ever_drinks else now.start, LANES):
+            living = load(alive, at)
+            one += living * load(fields[first], at)
+            two += living * load(fields[first + 1], at)
+            three += living * load(fields[first + 2], at)
+        store(rows[first], 0, one)
+        store(rows[first + 1], 0, two)
+        store(rows[first + 2], 0, three)
 
 
 @inlined
-def count_living(model: Model, arms: Arms, arm: Index, now: Year, scratch: Scratch) -> None:
+def count_living(model: Model, arms: Arms, arm: Index, now: Year, rows: Singles) -> None:
     """Those alive as the year begins: what they drink and pay, and which lasting conditions they have."""
-    alive, row = arms.alive[arm], scratch.rows[arm, now.row]
-    behaviour = arms.behaviour[arm, now.period]
+    alive, behaviour = arms.alive[arm], arms.behaviour[arm, now.period]
     adults = same(0)
     for at in range(now.start, now.stop, LANES):
         adults += load(alive, at)
-    row[ADULTS] = total(adults)
-    if now.ever_drinks:
-        _sum_fields(alive, behaviour, 0, SUMMED_FIELDS, now, row, 0)
-        if model.nights:
-            _sum_fields(alive, behaviour, FIELDS, SUMMED_NIGHT_FIELDS, now, row, len(row) + OCCASIONS_ROW)
+    store(rows[ADULTS], 0, adults)
+    _sum_fields(alive, behaviour, SUMMED_FIELDS, now, rows)
+    if model.nights:
+        _sum_fields(alive, behaviour[FIELDS:], SUMMED_NIGHT_FIELDS, now, rows[OCCASIONS_ROW:])
     for condition in model.lasting_conditions:
-        row[row_of(condition, CASE_YEARS)] = _among_living(alive, arms.ill[arm, np.uint64(condition)], now)
+        ill = _among_living(alive, arms.ill[arm, np.uint64(condition)], now)
+        store(rows[row_of(condition, CASE_YEARS)], 0, ill)
+
+
+@inlined
+def add_up_lanes(wanted: Ints, in_lanes: Singles, own_lanes: Lanes, row: Floats) -> None:
+    """One part's totals, from the rows [row, lane] of its block."""
+    for each in wanted:
+        row[np.uint64(each)] = total(load(in_lanes[np.uint64(each)], 0) * own_lanes)
 
 
 @inlined

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....agents.compiled.arrays import Singles
 from ....agents.compiled.compiling import inlined
-from ....agents.compiled.lanes import LANES, Lanes, load, same, store, total
+from ....agents.compiled.lanes import LANES, Lanes, load, same, store
 from ....agents.curve_tables import NO_CURVE
 from ....agents.disease import Hazards, condition_year, struck
 from .lags import is_lagged, lagged_risks
@@ -33,7 +33,7 @@ def _expect_deaths(
         hazard = rate * lagged_risks(model, arms, arm, curve, now, now.start + i)
         fatal = struck(False, 1.0, hazard, hazard)
         deaths += _die(arms, arm, condition, fatal, scratch.spared[arm], i, now.start + i)
-    scratch.rows[arm, now.row, row_of(condition, DEATHS)] = total(deaths)
+    store(scratch.in_lanes[arm, row_of(condition, DEATHS)], 0, deaths)
 
 
 @inlined
@@ -77,8 +77,8 @@ def _expect_condition(
             store(all_ill, at, outcome.ill)
         elif arms.keeps_events:
             store(arms.cases[arm, condition], at, cases)
-    scratch.rows[arm, now.row, row_of(condition, NEW_CASES)] = total(new_cases)
-    scratch.rows[arm, now.row, row_of(condition, DEATHS)] = total(deaths)
+    store(scratch.in_lanes[arm, row_of(condition, NEW_CASES)], 0, new_cases)
+    store(scratch.in_lanes[arm, row_of(condition, DEATHS)], 0, deaths)
 
 
 @inlined
@@ -102,4 +102,4 @@ def expect_year(model: Model, arms: Arms, living_arms: Index, now: Year, scratch
         for i in range(0, size, LANES):
             deaths += _die(arms, arm, conditions, fatal, scratch.spared[arm], i, now.start + i)
             store(arms.alive[arm], now.start + i, load(scratch.spared[arm], i))
-        scratch.rows[arm, now.row, OTHER_DEATHS] = total(deaths)
+        store(scratch.in_lanes[arm, OTHER_DEATHS], 0, deaths)

@@ -9,7 +9,7 @@ from ....agents.census import Schedule
 from ....agents.compiled.arrays import Bools, Floats, Ints, Singles
 from ....agents.compiled.compiling import inlined
 from ....agents.disease import Lags, Rates
-from ....agents.response import SUMMED_FIELDS
+from ....agents.response import SUMMED_FIELDS, SUMMED_NIGHT_FIELDS
 from ....agents.risk import Curves
 
 Words = NDArray[np.uint32]
@@ -51,6 +51,7 @@ class Model(NamedTuple):
     nights: bool
     decisions: Words  # [condition, then other causes] codes from `decision_codes`
     lasting_conditions: Ints
+    rows_in_lanes: Ints  # from `rows_in_lanes`
     schedule: Schedule
     curves: Curves
     lags: Lags
@@ -81,7 +82,8 @@ class Scratch(NamedTuple):
 
     block: Ints  # [1, column]
     offers: Singles
-    rows: Floats  # [arm, year, row]
+    in_lanes: Singles  # [arm, row, lane] this year's rows, before their lanes are added up
+    rows: Floats  # [arm of each part in turn, year, row]
     flat_rows: Floats  # the same, with each arm's in one line
     spared: Singles  # [arm, place] the chance of having survived this year's causes so far
     random_draws: Singles
@@ -109,3 +111,18 @@ class Year(NamedTuple):
 @inlined
 def row_of(condition: Index, row: int) -> Index:
     return np.uint64(FIRST_CONDITION + np.int64(condition) * CONDITION_ROWS + row)
+
+
+def row_count(conditions: int, nights: bool) -> int:
+    return FIRST_CONDITION + CONDITION_ROWS * conditions + NIGHT_ROWS * nights
+
+
+def rows_in_lanes(lasting: Bools, has_cases: Bools, sampled: bool, nights: bool) -> Ints:
+    """The rows that are counted over everybody. The others are counted event by event, or follow from these."""
+    rows = [*range(SUMMED_FIELDS), ADULTS, *(row_of(each, CASE_YEARS) for each in np.flatnonzero(lasting))]
+    if nights:
+        rows += [row_count(len(lasting), nights) + OCCASIONS_ROW + each for each in range(SUMMED_NIGHT_FIELDS)]
+    if not sampled:
+        rows += [OTHER_DEATHS, *(row_of(each, DEATHS) for each in range(len(lasting)))]
+        rows += [row_of(each, NEW_CASES) for each in np.flatnonzero(has_cases)]
+    return np.array([*map(int, rows)])
