@@ -36,10 +36,9 @@ class Exposure:
         return list(zip(np.ndindex(self.shape), spans, strict=True))
 
     def mean(self, values: Floats | Singles) -> Floats:
-        """The mean of `values` [point] by [sex, wealth, age]."""
-        return np.add.reduceat(self.share * values, self.edges[:-1]).reshape(self.shape)[
-            ..., self.band_of_age
-        ]
+        """The mean of `values` [..., point] by [..., sex, wealth, age]."""
+        sums = np.add.reduceat(self.share * values, self.edges[:-1], axis=-1)
+        return sums.reshape(*values.shape[:-1], *self.shape).take(self.band_of_age, axis=-1)
 
     def highest(self, values: Singles) -> Singles:
         return np.maximum.reduceat(values, self.edges[:-1]).reshape(self.shape)[..., self.band_of_age]

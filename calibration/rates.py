@@ -1,6 +1,7 @@
 """Base rates by sex, wealth and age, such that the first simulated year has the published totals."""
 
 from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,14 @@ _MOST_PREVALENT = 0.9
 """Of those at risk in a cell. Gradients multiply, and could otherwise ask for more cases than people."""
 
 
+class Harms(NamedTuple):
+    """The first year as it is calibrated [condition, sex, wealth, age]."""
+
+    cases: Floats  # a person
+    deaths: Floats
+    left_without_drink: Floats  # a lifelong abstainer's risk over the mean risk
+
+
 def baseline_rates(
     conditions: dict[str, Condition],
     region: Region,
@@ -28,37 +37,35 @@ def baseline_rates(
     adults: Floats,
     exposure: Exposure,
     split: Collection[str],
-) -> tuple[Rates, Curves]:
+) -> tuple[Rates, Curves, Harms]:
     """`adults` is [sex, wealth, age]. `split` is as in `make_curves`."""
     conditions = _with_fitted_slopes(conditions, region, tables, adults, exposure)
     curves, death_curve = make_curves(conditions, region, tables.gbd_curves, split)
     risks = exposure.risks(curves)
     _fit_to_mortuaries(conditions, region, tables, adults, exposure, curves, risks)
-    case, death, ill_on_entry = np.zeros((3, len(conditions), *adults.shape))
-    surviving = np.ones(adults.shape)
-    for index, (name, condition) in enumerate(conditions.items()):
-        mean_risk = exposure.mean(risks[index])
-        cases, deaths = cell_rates(name, condition, tables, adults, mean_risk)
-        # A cause strikes only those whom the causes before it have spared.
-        deaths_if_spared = ratio(deaths, surviving)
-        surviving = surviving - deaths
-        if condition.kind == "yearly":
-            case[index] = ratio(cases, mean_risk)
-            death[index] = ratio(deaths_if_spared, mean_risk)
-            continue
-        prevalence = _within_reach(name, cases, adults, exposure.mean(risks[index] > 0))
-        ill_on_entry[index], risk_of_ill = _allocate(prevalence, risks[index], exposure)
-        if condition.follows_lag:
-            case[index] = _at_next_age(ill_on_entry[index])
-            death[index] = ratio(deaths_if_spared, exposure.mean(risks[death_curve[index]]))
-        else:
-            onset = _onsets(condition, tables, adults, prevalence, deaths)
-            case[index] = ratio(onset, mean_risk - risk_of_ill)
-            death[index] = ratio(deaths_if_spared, prevalence)
-    if surviving.min() <= 0:
+    mean_risks = exposure.mean(risks)
+    cases, deaths = cell_rates(conditions, tables, adults, mean_risks[: len(conditions)])
+    surviving = 1 - np.cumsum(deaths, axis=0)
+    if surviving[-1].min() <= 0:
         raise InputError(
             "conditions: their deaths exceed the people of some age. Check deaths and age patterns."
         )
+    # A cause strikes only those whom the causes before it have spared.
+    deaths_if_spared = deaths / (surviving + deaths)
+    case, death = (ratio(each, mean_risks[: len(conditions)]) for each in (cases, deaths_if_spared))
+    ill_on_entry = np.zeros_like(case)
+    for index, (name, condition) in enumerate(conditions.items()):
+        if condition.kind == "yearly":
+            continue
+        prevalence = _within_reach(name, cases[index], adults, exposure.mean(risks[index] > 0))
+        ill_on_entry[index], risk_of_ill = _allocate(prevalence, risks[index], exposure)
+        if condition.follows_lag:
+            case[index] = _at_next_age(ill_on_entry[index])
+            death[index] = ratio(deaths_if_spared[index], mean_risks[death_curve[index]])
+        else:
+            onset = _onsets(condition, tables, adults, prevalence, deaths[index])
+            case[index] = ratio(onset, mean_risks[index] - risk_of_ill)
+            death[index] = ratio(deaths_if_spared[index], prevalence)
     rates = Rates(
         lasting=np.array([condition.kind == "lasting" for condition in conditions.values()]),
         follows_lag=np.array([condition.follows_lag for condition in conditions.values()]),
@@ -67,45 +74,49 @@ def baseline_rates(
         ill_on_entry=ill_on_entry.astype(np.float32),
         remission=np.array([condition.remission for condition in conditions.values()], np.float32),
         death_curve=death_curve,
-        other_death=_other_deaths(tables.death_probability, surviving, adults).astype(np.float32),
+        other_death=_other_deaths(tables.death_probability, surviving[-1], adults).astype(np.float32),
     )
-    return rates, curves
+    # A lasting condition that has no lag carries its whole curve on onset.
+    whole_curve = np.where(rates.follows_lag, death_curve, np.arange(len(conditions)))
+    left = ratio(curves.never[whole_curve, None, None, None], mean_risks[whole_curve])
+    return rates, curves, Harms(cases, deaths, left)
 
 
 def cell_rates(
-    name: str, condition: Condition, tables: RegionTables, adults: Floats, mean_risk: Floats
+    conditions: Mapping[str, Condition], tables: RegionTables, adults: Floats, mean_risk: Floats
 ) -> tuple[Floats, Floats]:
-    """Cases and deaths per person [sex, wealth, age]: age pattern times wealth gradient, scaled to the totals."""
-    shape = np.array(condition.gradient)[:, None] * condition.at_risk_by_age * (mean_risk > 0)
+    """Cases and deaths per person: age pattern times wealth gradient, scaled to the totals.
+
+    Both they and `mean_risk` are [condition, sex, wealth, age].
+    """
+    listed, level = [*conditions.values()], np.ones(adults[:, 0].shape)
+    gradient = np.array([each.gradient for each in listed])[:, None, :, None]
+    shape = gradient * np.array([each.at_risk_by_age for each in listed])[:, None, None] * (mean_risk > 0)
     result = []
-    for field, totals, pattern in (
-        ("cases", condition.cases or (0, 0), condition.case_pattern or condition.death_pattern),
-        ("deaths", condition.deaths, condition.death_pattern or condition.case_pattern),
+    for field, totals, patterns in (
+        (
+            "cases",
+            [each.cases or (0, 0) for each in listed],
+            [c.case_pattern or c.death_pattern for c in listed],
+        ),
+        ("deaths", [each.deaths for each in listed], [c.death_pattern or c.case_pattern for c in listed]),
     ):
-        rate = shape * (tables.age_patterns[pattern][:, None] if pattern else 1)
-        if condition.risk.form == "absolute":
+        rate = (
+            shape * np.array([tables.age_patterns[each] if each else level for each in patterns])[:, :, None]
+        )
+        for at in (at for at, each in enumerate(listed) if each.risk.form == "absolute"):
             # A wholly attributable harm falls where the drinking is, as far as no age pattern says otherwise.
-            rate = rate * (ratio(mean_risk, _across_wealth(mean_risk, adults)) if pattern else mean_risk)
-        count = (rate * adults).sum(axis=(1, 2))
-        if (is_unplaced := (count == 0) & (np.array(totals) > 0)).any():
-            sex = SEXES[is_unplaced.argmax()]
+            rate[at] *= (
+                ratio(mean_risk[at], _across_wealth(mean_risk[at], adults)) if patterns[at] else mean_risk[at]
+            )
+        count = np.einsum("cswa,swa->cs", rate, adults)
+        if len(unplaced := np.argwhere((count == 0) & (np.array(totals) > 0))):
+            name, sex = [*conditions][unplaced[0, 0]], SEXES[unplaced[0, 1]]
             raise InputError(
                 f"conditions.{name}.{field}: no {sex} adult is at risk. Check its ages, pattern and threshold."
             )
-        result.append(rate * ratio(np.array(totals, float), count)[:, None, None])
+        result.append(rate * ratio(np.array(totals, float), count)[..., None, None])
     return result[0], result[1]
-
-
-def attributable_share(
-    condition: int, rates: Rates, curves: Curves, adults: Floats, exposure: Exposure
-) -> float:
-    """The share of a condition's deaths that its curve puts down to drinking: 1 - 1 / mean risk, by cell."""
-    # A lasting condition that has no lag carries its curve on onset, and its deaths are among the ill.
-    among_the_ill = rates.lasting[condition] and not rates.follows_lag[condition]
-    curve = condition if among_the_ill else rates.death_curve[condition]
-    base = adults * rates.death[condition] * (rates.ill_on_entry[condition] if among_the_ill else 1)
-    deaths = (base * exposure.mean(exposure.risks(curves)[curve])).sum()
-    return 1 - float(ratio(base.sum() * curves.never[curve], deaths, 1))
 
 
 def _fit_to_mortuaries(
@@ -123,7 +134,7 @@ def _fit_to_mortuaries(
         if region.nights and (injury := region.nights.injury_of(name)) and injury.with_alcohol:
             week = week_with_alcohol(region, exposure) if week is None else week
             mean_risk = exposure.mean(risks[index])
-            deaths = cell_rates(name, condition, tables, adults, mean_risk)[1] * adults
+            deaths = cell_rates({name: condition}, tables, adults, mean_risk[None])[1][0] * adults
             level = fitted_level(injury.with_alcohol, deaths, week, mean_risk - 1)
             for values in (curves.odds_ratios, risks):
                 values[index] = 1 + level * (values[index] - 1)
@@ -141,8 +152,8 @@ def _with_fitted_slopes(
             str(slope): _with_slope(condition, [slope] * len(SEXES)) for slope in (0, 1)
         }
         flat, unit = map(exposure.mean, exposure.risks(make_curves(trials, region, {})[0]))
-        cases, deaths = cell_rates(name, condition, tables, adults, flat)
-        cases = (cases if condition.cases else deaths) * adults
+        cases, deaths = cell_rates({name: condition}, tables, adults, flat[None])
+        cases = (cases if condition.cases else deaths)[0] * adults
         slopes = [_slope(*each) for each in zip(fractions, cases, flat, unit - flat, strict=True)]
         if None in slopes:
             sex = SEXES[slopes.index(None)]

@@ -116,6 +116,27 @@ def with_value(tree: Tree, key: str, value: Any) -> Tree:
     return result
 
 
+def with_values(tree: Tree, values: Mapping[str, Any]) -> Tree:
+    """A copy with new values under dotted keys that it already has. The tables that they leave alone are shared."""
+    result = dict(tree)
+    for key, value in values.items():
+        *tables, last = key.split(".")
+        old, new = tree, result
+        for name in tables:
+            if new[name] is old[name]:
+                new[name] = dict(old[name])
+            old, new = old[name], new[name]
+        new[last] = value
+    return result
+
+
+def first_number(value: Any) -> float:
+    """Of a number, list or table."""
+    while isinstance(value, dict | list | tuple):
+        value = next(iter(value.values() if isinstance(value, dict) else value))
+    return float(value)
+
+
 def overlaps(key: str, other: str) -> bool:
     """Whether two dotted keys are the same, or one lies within the other."""
     return all(

@@ -14,7 +14,6 @@ import pandas as pd
 from ..scenarios.errors import InputError
 from ..scenarios.files.publishing import locked
 from ..scenarios.notices import notify
-from ..scenarios.parameters import leaves, value_at
 from ..scenarios.region import Income
 from ..scenarios.settings import checked_settings
 from ..scenarios.shipped import USUAL_SEED
@@ -25,7 +24,8 @@ from .engine.stepping.own_rule import required_rule
 from .engine.study import Study, read_study
 from .jobs.checkpoint import Checkpoint
 from .jobs.dispatch import Progress, run_tasks
-from .jobs.workers import in_background, open_workers, worker_count
+from .jobs.processes import worker_count
+from .jobs.workers import in_background, open_workers
 from .outcomes.measures import measure_keys
 from .outcomes.result_folder import PEOPLE, RECORD, REPORT, add_to_run, check_room
 from .outcomes.results import ALWAYS, UNITS, Results, write_results
@@ -56,7 +56,7 @@ class Job:
     resume: bool = False
     people: bool = False
     progress: Progress | None = None
-    add_tables: Callable[[Results], Results] | None = None
+    add_tables: Callable[[Results, Sums], Results] | None = None
     with_tables: Callable[[Results, Path], None] | None = None
     """Writes files into a scratch folder. They reach `out` with the tables, or nothing does."""
     afterwards: Callable[[Results], None] | None = None
@@ -183,7 +183,7 @@ def _simulate(study: Study, job: Job, threads: int, checkpoint: Checkpoint | Non
     if checkpoint and job.add_tables:
         checkpoint.fold(sums, now=True)  # The further work is long, and may be stopped.
     results = _results(study, setup, sums)
-    return job.add_tables(results) if job.add_tables else results
+    return job.add_tables(results, sums) if job.add_tables else results
 
 
 def _files_to_write(study: Study, job: Job) -> list[str]:
@@ -247,22 +247,10 @@ def _means(study: Study, setup: Setup, draws: int) -> Means | None:
 
 def _draws_table(study: Study, axes: Axes, sums: Sums) -> pd.DataFrame:
     """Each draw's changes for everybody, beside the parameter values drawn. A list shows its first value."""
-    inputs, rows = study.inputs, []
-    overall = {
-        f"{name}_change": at for at, (name, condition) in enumerate(axes.measures) if condition == "all"
-    }
-    for number, change in enumerate(sums.draws):
-        drawn = inputs.values_at(draw_scores(study, number))
-        values = {key: _first_number(value_at(drawn, key)) for key in inputs.uncertain.distributions}
-        for scenario, name in enumerate(axes.scenarios):
-            rows.append(
-                {"scenario": name, "draw": number}
-                | {column: change[scenario, 0, at] for column, at in overall.items()}
-                | values
-            )
-    return pd.DataFrame(rows)
-
-
-def _first_number(value: Any) -> float:
-    _, first = next(leaves({"value": value}, {}))
-    return float(np.ravel(first)[0])
+    draws, scenarios = len(sums.draws), len(axes.scenarios)
+    changes = np.array([each[:, 0] for each in sums.draws]).reshape(draws * scenarios, -1)
+    columns = {"scenario": axes.scenarios * draws, "draw": np.repeat(np.arange(draws), scenarios)}
+    overall = {name: at for at, (name, condition) in enumerate(axes.measures) if condition == "all"}
+    columns |= {f"{name}_change": changes[:, at] for name, at in overall.items()}
+    drawn = np.repeat(sums.drawn, scenarios, axis=0).T
+    return pd.DataFrame(columns | dict(zip(study.inputs.uncertain.distributions, drawn, strict=True)))

@@ -15,7 +15,7 @@ from lastround.scenarios.settings import checked_settings
 from lastround.sim import read_results, run
 from lastround.sim.checks.influence import influences
 from lastround.sim.engine.study import read_study
-from lastround.sim.jobs.workers import open_pool
+from lastround.sim.jobs.workers import open_local_pool
 from lastround.sim.outcomes.figures import figures_of
 from lastround.ui import words
 from lastround.ui.brief.content import Brief, content
@@ -154,7 +154,7 @@ def test_the_inputs_that_matter_are_of_the_policys_own_levers_and_large_conditio
     settings = {"region": "western-cape-2027", "method": "expected", "agents": 2000, "years": 2, "seed": seed}
     study = read_study(checked_settings(scenarios=["midnight", "mup-15"], draws=draws, **settings))
     midnight, floor = figures_of(run("midnight", "mup-15", draws=draws, **settings))
-    with open_pool(2) as pool:
+    with open_local_pool(study, 2) as pool:
         of_hours, of_price = (
             [each.key for each in influences(study, own, pool)] for own in (midnight, floor)
         )

@@ -63,7 +63,10 @@ def test_each_draw_is_recalibrated_and_uses_its_own_values():
 def test_setting_one_row_of_a_table_leaves_the_others_drawn():
     study, _ = study_and_setup(scenarios="mup-10", set={"price.elasticity.heavy": -0.5})
     moderate, _, heavy = np.array(
-        [study.inputs.at(draw_scores(study, n))[1][0].price.elasticity for n in range(40)]
+        [
+            study.inputs.checked(study.inputs.values_at(draw_scores(study, n)))[1][0].price.elasticity
+            for n in range(40)
+        ]
     ).swapaxes(0, 1)
     assert (heavy == -0.5).all()
     assert np.log(-moderate[:, 0]).std() == pytest.approx(0.3, rel=0.3)

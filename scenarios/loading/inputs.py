@@ -19,6 +19,7 @@ from ..parameters import (
     unknown_key,
     value_at,
     with_value,
+    with_values,
 )
 from ..policy import LEVERS, Policy
 from ..region import Region, Switches
@@ -52,20 +53,22 @@ class Inputs:
 
     def values_at(self, scores: Mapping[str, Score]) -> Tree:
         """The values with uncertain parameters moved to these scores. A part of a table that was set stays set."""
-        values = self.values
-        for key, score in scores.items():
-            drawn = self.uncertain.distributions[key].at(value_at(values, key), score)
-            values = with_value(values, key, drawn)
+        if not scores:
+            return self.values
+        distributions = self.uncertain.distributions
+        drawn = {
+            key: distributions[key].at(value_at(self.values, key), score) for key, score in scores.items()
+        }
+        values = with_values(self.values, drawn)
         for key, value in self.overrides.values.items():
             if any(overlaps(key, drawn_key) for drawn_key in scores):
                 values = with_value(values, key, value)
         return values
 
-    def at(self, scores: Mapping[str, Score]) -> tuple[Region, tuple[Policy, ...]]:
-        """The region and policies at those values."""
-        if not scores:
+    def checked(self, values: Tree) -> tuple[Region, tuple[Policy, ...]]:
+        """The region and policies at values from `values_at`."""
+        if values is self.values:
             return self.region, self.policies
-        values = self.values_at(scores)
         source = "A parameter draw left the possible range, so narrow its distribution"
         drawn = towards_alternatives(values, self.provenance)
         # A table that the draw has left alone need not be checked again.

@@ -3,7 +3,6 @@
 The draws cannot tell. They have more inputs than they can keep apart, so an idle one may follow one that matters.
 """
 
-from concurrent.futures import Executor
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from ..engine import draw_sample
 from ..engine.set_up import set_up
 from ..engine.study import Study
 from ..jobs.tasks import do_part, do_part_of_draw
+from ..jobs.workers import Submit
 from ..outcomes.figures import PolicyFigures
 from ..outcomes.measures import DEATHS_KEY, measure_keys
 from .sensitivity import ends_of_range
@@ -31,32 +31,35 @@ class Influence(NamedTuple):
     rise: float
 
 
-def influences(study: Study, figures: PolicyFigures, pool: Executor) -> list[Influence]:
+def influences(study: Study, figures: PolicyFigures, submit: Submit) -> list[Influence]:
     """Those that move the answer, the widest first."""
     policy = next(each for each in study.inputs.policies if each.name == figures.name)
+    at_centre = submit(_deaths_averted, policy, {})
+    at_ends = {
+        key: [submit(_deaths_averted, policy, end) for end in ends_of_range(study.inputs.uncertain, key)]
+        for key in study.uncertain_for(policy)
+        if _could_matter(key, policy, figures)
+    }
+    central = at_centre.result()
+    moves = {key: [each.result() - central for each in ends] for key, ends in at_ends.items()}
+    found = [Influence(key, -min(*own, 0), max(*own, 0)) for key, own in moves.items()]
+    clear = [each for each in found if each.fall + each.rise > _CLEAR_MOVE * abs(central)]
+    return sorted(clear, key=lambda each: -(each.fall + each.rise))
+
+
+def _deaths_averted(study: Study, policy: Policy, scores: dict[str, float]) -> float:
+    method = "cohort" if study.settings.method == "cohort" else "expected"
     alone = replace(
         study,
-        settings=study.settings.model_copy(update={"agents": _AGENTS, "draws": 0, "by": ()}),
+        settings=study.settings.model_copy(
+            update={"agents": _AGENTS, "draws": 0, "by": (), "method": method}
+        ),
         inputs=replace(study.inputs, scenarios=(study.as_written(policy),), policies=(policy,)),
     )
-    if study.settings.method == "sampled":
-        alone = replace(alone, settings=alone.settings.model_copy(update={"method": "expected"}))
-
-    def deaths_averted(scores: dict[str, float]) -> float:
-        setup = set_up(alone, scores=scores)
-        is_quick = alone.settings.method != "cohort" and draw_sample.suits(setup.agents, setup.census)
-        tally = (do_part_of_draw if is_quick else do_part)(alone, setup, 0, 0, 1, 1)
-        return float((tally.baseline - tally.policy)[0, 0, -1, measure_keys(setup).index(DEATHS_KEY)])
-
-    central = deaths_averted({})
-
-    def influence(key: str) -> Influence:
-        moves = [deaths_averted(end) - central for end in ends_of_range(study.inputs.uncertain, key)]
-        return Influence(key, -min(*moves, 0), max(*moves, 0))
-
-    keys = [key for key in study.uncertain_for(policy) if _could_matter(key, policy, figures)]
-    found = [each for each in pool.map(influence, keys) if each.fall + each.rise > _CLEAR_MOVE * abs(central)]
-    return sorted(found, key=lambda each: -(each.fall + each.rise))
+    setup = set_up(alone, scores=scores)
+    is_quick = method != "cohort" and draw_sample.suits(setup.agents, setup.census)
+    tally = (do_part_of_draw if is_quick else do_part)(alone, setup, 0, 0, 1, 1)
+    return float((tally.baseline - tally.policy)[0, 0, -1, measure_keys(setup).index(DEATHS_KEY)])
 
 
 def _could_matter(key: str, policy: Policy, figures: PolicyFigures) -> bool:

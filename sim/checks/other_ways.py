@@ -1,29 +1,27 @@
 """The same policies under other ways of modelling. Each way is one change, on the same people, at central values."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from ...agents.compiled.arrays import Floats
+from ...agents.compiled.arrays import Floats, ratio
 from ...scenarios.errors import InputError
+from ...scenarios.groups import QUINTILES
 from ...scenarios.loading.extra_files import ALL_CONDITIONS
 from ...scenarios.loading.overrides import Overrides
 from ...scenarios.loading.region_folder import shipped_regions
 from ...scenarios.parameters import Tree
-from ...scenarios.region import Region
-from ..engine.plan import Plan
 from ..engine.set_up import set_up
 from ..engine.study import Study, read_study
 from ..jobs.tasks import do_part
+from ..jobs.workers import Submit
+from ..outcomes.attributable import ATTRIBUTED, attributable
 from ..outcomes.measures import DEATHS_KEY
-from ..outcomes.tables.equity import equity_table
-from ..outcomes.task_sums import Sums
+from ..outcomes.tables.changes import PER_PERSON_YEARS
 from ..runner import axes_of
 
-CENTRAL = "Each input at its central value"
+CENTRAL, GBD = "Each input at its central value", "The Global Burden of Disease study's risks"
 _AGENTS, _TIMES_A_DRAW = 50_000, 10
 _NO_OCCASIONS: Tree = {"nights.injuries.*.conditions": []}
 
@@ -31,18 +29,16 @@ _NO_OCCASIONS: Tree = {"nights.injuries.*.conditions": []}
 class Way(NamedTuple):
     label: str
     deaths_averted: Floats  # [scenario] in the whole run
-    equity: pd.DataFrame
+    rates: list[
+        dict[str, float]
+    ]  # [scenario] deaths averted per 100,000 a year, in each quintile that has people
+    deaths_caused: float  # by alcohol, in the first year
 
 
-def gbd_throughout(region: Region) -> Tree:
-    """Injuries that follow occasions would otherwise keep our own risks."""
-    return {"gbd.weight": 1} | (_NO_OCCASIONS if region.nights else {})
-
-
-def other_ways(study: Study, pool: Executor) -> list[Way]:
+def other_ways(study: Study, submit: Submit) -> list[Way]:
     """The central run comes first. A way that cannot apply, or that changes nothing, is left out."""
-    central, *others = pool.map(lambda way: _run(study, *way), _changes(study))
-    assert central
+    running = [submit(_run, *way) for way in _changes(study)]
+    central, *others = (each.result() for each in running)
     return [central] + [
         way for way in others if way and not np.allclose(way.deaths_averted, central.deaths_averted)
     ]
@@ -52,7 +48,8 @@ def _changes(study: Study) -> Iterator[tuple[str, Overrides]]:
     region, given, source = study.inputs.region, study.inputs.overrides, study.settings.region
     yield CENTRAL, given
     if region.gbd:
-        yield "The Global Burden of Disease study's risks", given.with_values(gbd_throughout(region))
+        # Injuries that follow occasions would otherwise keep our own risks.
+        yield GBD, given.with_values({"gbd.weight": 1} | (_NO_OCCASIONS if region.nights else {}))
         yield "WHO's and the earlier studies' risks of illness", given.with_values({"gbd.weight": 0})
         whose = "the earlier studies'" if source in shipped_regions() else "the region's own"
         yield f"Only {whose} conditions", given.without_extras(source, ALL_CONDITIONS)
@@ -84,9 +81,12 @@ def _run(study: Study, label: str, overrides: Overrides) -> Way | None:
             raise
         return None  # A region of the user's own may need what this way takes out.
     axes = axes_of(varied, setup)
-    sums = Sums(
-        Plan(has_draws=False, rounds=1, replications_per_round=1, parts=1), axes.measures.index(DEATHS_KEY)
-    )
-    sums.add(do_part(varied, setup, 0, 0, 1, 2))
-    averted = 0.0 - sums.overall(sums.change)[:, sums.deaths]
-    return Way(label, averted, equity_table(axes, sums, settings.seed, None))
+    done = do_part(varied, setup, 0, 0, 1, 1)
+    quintiles = axes.grouping.positions("wealth")
+    averted = (done.baseline - done.policy)[:, :, -1, axes.measures.index(DEATHS_KEY)]
+    baseline = axes.from_start(np.broadcast_to(done.baseline, done.policy.shape))
+    lived = baseline[:, quintiles, axes.measures.index(("life_years", "all"))]
+    rates = PER_PERSON_YEARS * ratio(averted[:, quintiles], lived, np.nan)
+    by_name = [dict(zip(QUINTILES, own, strict=True)) for own in rates.tolist()]
+    peopled = [{name: rate for name, rate in own.items() if not np.isnan(rate)} for own in by_name]
+    return Way(label, averted[:, 0], peopled, float(attributable(setup)[ATTRIBUTED.index("deaths")].sum()))

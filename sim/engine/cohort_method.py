@@ -60,14 +60,8 @@ def _base_rates(setup: Setup, share: Floats, risk: Floats) -> _BaseRates:
     """`share` is each group's of its cell, and `risk` [condition, sex, wealth, group] its mean risk today."""
     tables = setup.tables
     cell_risk = (share * risk).sum(axis=-1)
-    by_cell = np.array(
-        [
-            cell_rates(
-                name, condition, tables, setup.adults, np.repeat(mean[..., None], OLDEST_AGE + 1, axis=2)
-            )
-            for (name, condition), mean in zip(setup.conditions.items(), cell_risk, strict=True)
-        ]
-    )
+    by_age = np.repeat(cell_risk[..., None], OLDEST_AGE + 1, axis=-1)
+    by_cell = np.stack(cell_rates(setup.conditions, tables, setup.adults, by_age), axis=1)
     adults = setup.adults + np.finfo(float).tiny
     modelled_deaths = (by_cell[:, 1].sum(axis=0) * adults).sum(axis=1) / adults.sum(axis=1)
     other_causes = np.maximum(tables.death_probability - modelled_deaths, 0)

@@ -17,11 +17,11 @@ from ...agents.compiled.lanes import LANES
 from ...agents.nights.others import scale_risks
 from ...agents.response import respond
 from ...agents.risk import direct_harm, relative_risks
-from ...agents.weighted_lanes import packed, places_in, whole_blocks
 from ...scenarios.groups import ABSTAINER
 from .grouping import Grouping
 from .kernel import layout
 from .kernel.layout import Arms, Words
+from .kernel.weighted_lanes import packed, places_in, whole_blocks
 from .kernel.years import advance
 from .sample import Sample
 from .set_up import Setup
@@ -170,14 +170,19 @@ def add_lives(
             lives.advance(0, grouping.slots(lives.people.blocks, setup.census.start_age), totals)
             continue
         people, _, keys = chunk.draw(buffer)
-        slots, weights = grouping.slots(people.blocks, setup.census.start_age), chunk.weights_of_blocks(people)
+        slots, weights = (
+            grouping.slots(people.blocks, setup.census.start_age),
+            chunk.weights_of_blocks(people),
+        )
         if setup.model.sampled:
             parts = whole_blocks(people)
         else:
             people, parts = packed(people, chunk.subsample_of_blocks(people), setup.model.schedule)
         # Rows no longer than the largest block needs lie close together in the processor's cache.
         places = padded((people.blocks[:, STOP] - people.blocks[:, START]).max()) + LANES
-        state = _empty_arms(setup, arms, len(people.usual), places, False, buffer)._replace(one_block_only=True)
+        state = _empty_arms(setup, arms, len(people.usual), places, False, buffer)._replace(
+            one_block_only=True
+        )
         levers = [setup.arms[each].levers for each in arms]
         advance(setup.model, levers, people, parts, keys, state, 0, weights, slots, totals)
 

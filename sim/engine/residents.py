@@ -44,9 +44,10 @@ def residents_of(study: Study, region: Region, draw: int | None) -> Residents:
         residents = _make(study, region, draw)
     else:
         resample = None if draw is None else draw % _STAND_IN_RESAMPLES
-        key = repr(
-            (study.fingerprint, resample, region.drinking, region.sales, region.weighting, region.alignment)
-        )
+        # It is all that `_make` reads, so that studies which differ in other ways share their people too.
+        of_region = (region.assumptions, region.drinking, region.sales, region.weighting, region.alignment)
+        settings = (study.settings.seed, study.settings.years, study.survey.is_stand_in)
+        key = repr((study.digests, settings, resample, of_region))
         with _LOCK:
             residents = _KEPT[key] = _KEPT.pop(key, None) or _make(study, region, resample)
             while len(_KEPT) > _STAND_IN_RESAMPLES + 2:

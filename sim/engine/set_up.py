@@ -16,12 +16,13 @@ from ...agents.prices import Market
 from ...calibration.death_rates import with_deaths
 from ...calibration.market import make_market
 from ...calibration.profiles import make_habits
-from ...calibration.rates import baseline_rates
+from ...calibration.rates import Harms, baseline_rates
 from ...scenarios.errors import InputError
 from ...scenarios.groups import OLDEST_AGE, QUINTILES, SEXES
 from ...scenarios.harms.conditions import Condition
 from ...scenarios.levers.closing import HarmElasticity
 from ...scenarios.loading.region_size import size_warning
+from ...scenarios.parameters import first_number, value_at
 from ...scenarios.policy import Policy
 from ...scenarios.region import Region
 from ...scenarios.region_tables.reading import RegionTables
@@ -75,6 +76,8 @@ class Setup:
     profiles: Profiles
     habits: Habits
     drunken_hours: Floats | None  # [arm, year, sex, wealth] a week, under nights
+    harms: Harms
+    drawn: Floats  # the first number of each input that was moved from its central value
     model: Model
     rule: OwnRule | None
 
@@ -106,7 +109,9 @@ def draw_scores(study: Study, draw: int) -> dict[str, Score]:
 def set_up(study: Study, draw: int | None = None, scores: Mapping[str, Score] | None = None) -> Setup:
     """At the central values, or at a parameter draw, or with some parameters at chosen scores."""
     settings, tables = study.settings, study.inputs.tables
-    region, policies = study.inputs.at((scores or {}) if draw is None else draw_scores(study, draw))
+    scores = (scores or {}) if draw is None else draw_scores(study, draw)
+    values = study.inputs.values_at(scores)
+    region, policies = study.inputs.checked(values)
     residents = residents_of(study, region, draw)
     census, adults, profiles, exposure = (
         residents.census,
@@ -126,7 +131,7 @@ def set_up(study: Study, draw: int | None = None, scores: Mapping[str, Score] | 
     split = {arm.harm_elasticity.condition for arm in arms if arm.harm_elasticity}
     conditions, tables = with_deaths(region, tables, adults)
     try:
-        rates, curves = baseline_rates(conditions, region, tables, adults, exposure, split)
+        rates, curves, harms = baseline_rates(conditions, region, tables, adults, exposure, split)
     except InputError as error:
         # Too many cases for the people usually means that only the population was replaced.
         if cause := size_warning(study.inputs):
@@ -155,6 +160,8 @@ def set_up(study: Study, draw: int | None = None, scores: Mapping[str, Score] | 
         profiles=profiles,
         habits=habits,
         drunken_hours=drunken_hours,
+        harms=harms,
+        drawn=np.array([first_number(value_at(values, key)) for key in scores]),
         rule=study.rule,
         model=Model(
             sampled=sampled,

@@ -40,6 +40,7 @@ class Checkpoint:
         self._folder = out / (_UNFINISHED + name)
         self._folded_at = time.monotonic()
         self._saved_at = -math.inf
+        self._has_draws = bool(study.settings.draws)
         if must_match and not self._folder.exists():
             unfinished = filter(None, map(_settings_of, sorted(out.glob(f"{_UNFINISHED}*"))))
             if settings := next(unfinished, None):
@@ -58,8 +59,10 @@ class Checkpoint:
         return {number: Tally(**saved) for number, saved in tasks.items() if saved}
 
     def save(self, number: int, tally: Tally) -> None:
-        """Saving a quick draw can cost more than doing it again, so later ones are left to the next fold."""
-        if number < CONTRASTS or time.monotonic() - self._saved_at > _SECONDS_BETWEEN_SAVES:
+        """Saving a quick draw can cost more than doing it again, so most are left to the next fold."""
+        if (
+            number < CONTRASTS and not self._has_draws
+        ) or time.monotonic() - self._saved_at > _SECONDS_BETWEEN_SAVES:
             self._write(f"{number}.npz", tally._asdict())
             self._saved_at = time.monotonic()
 

@@ -14,6 +14,7 @@ from ..engine.sample import Sample
 from ..engine.set_up import Setup
 from ..engine.stepping.batches import add_lives_under_rule
 from ..engine.study import Study
+from ..outcomes.attributable import attributable
 from ..outcomes.tally import Tally, tally
 
 
@@ -24,9 +25,13 @@ def do_task(study: Study, number: int) -> Tally:
     setup = shared_setup(study, count if plan.has_draws else None)
     replication, part = divmod(number, plan.parts)
     halves = 1 + (plan.with_contrasts(count + 1) > count)
-    if plan.has_draws and study.settings.method != "cohort" and draw_sample.suits(setup.agents, setup.census):
-        return do_part_of_draw(study, setup, replication, part, plan.parts, halves)
-    return do_part(study, setup, replication, part, plan.parts, halves)
+    is_weighted = (
+        plan.has_draws and study.settings.method != "cohort" and draw_sample.suits(setup.agents, setup.census)
+    )
+    done = (do_part_of_draw if is_weighted else do_part)(study, setup, replication, part, plan.parts, halves)
+    if plan.has_draws and (number + 1) % plan.tasks_per_round == 0:
+        return done._replace(drawn=setup.drawn, burden=attributable(setup))
+    return done
 
 
 def do_part(study: Study, setup: Setup, replication: int, part: int, parts: int, halves: int) -> Tally:

@@ -1,24 +1,27 @@
-"""Where tasks run: on local threads, or on an existing Dask cluster."""
+"""Where tasks run: on this machine's threads and processes, or on an existing Dask cluster."""
 
-import os
 import pickle
 import platform
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import TypeVar
+from functools import lru_cache, partial
+from queue import SimpleQueue
+from typing import Any, TypeVar
 
 from ...scenarios.errors import InputError
 from ...scenarios.extras import import_extra
 from ..engine.study import Study
 from ..outcomes.tally import Tally
 from .code_version import code_fingerprint
+from .processes import NotDone, Process, processes_for
 from .tasks import do_task
 
 T = TypeVar("T")
-_MOST_WORKERS = 1024
+_CALLS_WAITING = 2
+"""With each process, so that it never waits to be asked."""
 _SECONDS_TO_CONNECT = 10
 _SAME_VERSION = "Install the same Lastround everywhere, and restart the workers."
 
@@ -27,15 +30,6 @@ _SAME_VERSION = "Install the same Lastround everywhere, and restart the workers.
 class Workers:
     submit: Callable[[int], "Future[Tally]"]
     threads: Callable[[], int]
-
-
-def worker_count(workers: int | None) -> int:
-    """One for each core that this process may use, unless the user says otherwise."""
-    if workers is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not isinstance(workers, int) or not 1 <= workers <= _MOST_WORKERS:
-        raise InputError(f"workers: {workers!r} is not possible. Choose 1 to {_MOST_WORKERS}.")
-    return workers
 
 
 def in_background(work: Callable[[], T]) -> T:
@@ -51,13 +45,54 @@ def in_background(work: Callable[[], T]) -> T:
 
 
 def open_workers(study: Study, workers: int, scheduler: str | None) -> AbstractContextManager[Workers]:
-    return _cluster(study, scheduler) if scheduler else _threads(study, workers)
+    return _cluster(study, scheduler) if scheduler else _this_machine(study, workers)
 
 
 @contextmanager
-def _threads(study: Study, workers: int) -> Iterator[Workers]:
-    with open_pool(workers) as pool:
-        yield Workers(lambda number: pool.submit(do_task, study, number), lambda: workers)
+def _this_machine(study: Study, workers: int) -> Iterator[Workers]:
+    with open_local_pool(study, workers) as submit:
+        yield Workers(lambda number: submit(do_task, number), lambda: workers)
+
+
+Submit = Callable[..., "Future[Any]"]
+
+
+@contextmanager
+def open_local_pool(study: Study, workers: int) -> Iterator[Submit]:
+    """Gives `submit(function, *arguments)`, which has `function(study, *arguments)` done wherever there is room.
+
+    A user's rule stays in this process, which alone has its class and whatever that remembers.
+    """
+    free: SimpleQueue[Process | None] = SimpleQueue()  # None is this process.
+    is_compiled = threading.Event()
+
+    def welcome(process: Process) -> None:
+        places = [process] * _CALLS_WAITING if process.has_started else [None]
+        is_compiled.wait()  # Or each of them would compile too.
+        for each in places:
+            free.put(each)
+
+    def do(function: Callable[..., Any], *arguments: Any) -> Any:
+        place = free.get()
+        try:
+            if place:
+                with suppress(NotDone):
+                    return place.call(function, study, *arguments)
+            return function(study, *arguments)
+        finally:
+            is_compiled.set()
+            free.put(place)
+
+    with processes_for(1 if study.rule else workers, study.settings.draws) as processes:
+        for _ in range(workers - len(processes)):
+            free.put(None)
+        for each in processes:
+            threading.Thread(target=welcome, args=[each], daemon=True).start()
+        try:
+            with open_pool(workers + len(processes) * (_CALLS_WAITING - 1)) as pool:
+                yield partial(pool.submit, do)
+        finally:
+            is_compiled.set()
 
 
 @contextmanager

@@ -10,14 +10,16 @@ from ..engine.plan import Plan
 from .tally import Tally
 
 _ARRAYS = ("baseline", "policy", "noise", "squares", "round_change")
+_OF_EACH_DRAW = ("draws", "draws_so_far", "drawn", "burdens")
 
 
 @dataclass
 class Sums:
     """Arrays are shaped as a `Tally`'s. `deaths` is the position of the measure that is followed over time.
 
-    Each parameter draw leaves its whole-run change [scenario, group, measure] in `draws`, and its deaths so
-    far [scenario, year] in `draws_so_far`. Replications leave nothing but their part in the sums.
+    Each parameter draw leaves its whole-run change [scenario, group, measure] in `draws`, its deaths so
+    far [scenario, year] in `draws_so_far`, and its tally's `drawn` and `burden`. Replications leave nothing but their
+    part in the sums.
     """
 
     plan: Plan
@@ -26,15 +28,17 @@ class Sums:
     arrays: dict[str, Floats] = field(default_factory=dict)
     draws: list[Floats] = field(default_factory=list)
     draws_so_far: list[Floats] = field(default_factory=list)
+    drawn: list[Floats] = field(default_factory=list)
+    burdens: list[Floats] = field(default_factory=list)
 
     def add(self, tally: Tally) -> None:
         if not self.arrays:
-            self.arrays = {name: np.zeros_like(tally.baseline) for name in _ARRAYS}
-            self.arrays["noise_so_far"] = np.zeros_like(self.so_far(tally.contrast))
+            self.arrays = {name: np.zeros_like(tally.policy) for name in _ARRAYS}
+            self.arrays["noise_so_far"] = np.zeros_like(self.so_far(tally.policy))
         arrays = self.arrays
         arrays["baseline"] += tally.baseline
         arrays["policy"] += tally.policy
-        if self.plan.with_contrasts(self.rounds + 1) > self.rounds:
+        if len(tally.contrast):
             arrays["noise"] += tally.contrast**2
             arrays["noise_so_far"] += self.so_far(tally.contrast) ** 2
         self.tasks += 1
@@ -44,6 +48,8 @@ class Sums:
                 arrays["squares"] += arrays["round_change"] ** 2
                 self.draws.append(arrays["round_change"][:, :, -1].astype(np.float32))
                 self.draws_so_far.append(self.so_far(arrays["round_change"]))
+                self.drawn.append(tally.drawn)
+                self.burdens.append(tally.burden)
                 arrays["round_change"][:] = 0
 
     def so_far(self, values: Floats) -> Floats:
@@ -97,11 +103,10 @@ class Sums:
         )
 
     def saved(self) -> dict[str, Floats]:
-        kept = {"tasks": self.tasks, "draws": self.draws, "draws_so_far": self.draws_so_far}
-        return self.arrays | {name: np.array(value) for name, value in kept.items()}
+        return self.arrays | {name: np.array(getattr(self, name)) for name in ("tasks", *_OF_EACH_DRAW)}
 
     def restore(self, saved: Mapping[str, Floats]) -> None:
         self.arrays = {name: saved[name] for name in (*_ARRAYS, "noise_so_far")}
         self.tasks = int(saved["tasks"])
-        self.draws = [*saved["draws"]]
-        self.draws_so_far = [*saved["draws_so_far"]]
+        for name in _OF_EACH_DRAW:
+            setattr(self, name, [*saved[name]])

@@ -1,16 +1,14 @@
 """`lastround brief`: a result folder with parameter uncertainty, plus two pages and a workbook."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 from ...scenarios.shipped import USUAL_SEED
 from . import options
 from .run_commands import run_and_report, study_of
-
-if TYPE_CHECKING:
-    from ...sim.outcomes.results import Results
 
 DEFAULT_SCENARIOS = ["midnight", "1am", "mup-15", "treasury-duties"]
 
@@ -42,6 +40,7 @@ def brief(
 ) -> None:
     """Write two pages for a minister and a workbook, beside the usual results. Uses the 2027 edition."""
     from ...scenarios.errors import InputError
+    from ...sim.jobs.processes import processes_for
     from .terminal import say
 
     if not draws:
@@ -51,16 +50,14 @@ def brief(
     size = {"agents": agents, "years": years, "replications": replications, "draws": draws}
     inputs = {"set": options.overrides(assignments), "survey": survey, "posterior": posterior}
     how = {"region": region, "assumptions": assumptions, "method": method, "seed": seed, "by": by}
-    study = study_of(scenarios=scenarios or DEFAULT_SCENARIOS, **size, **inputs, **how)
-
-    from ...sim.checks.briefing import with_briefing
-    from ...sim.outcomes.result_folder import PDF, WORKBOOK
-    from .terminal import progress_bar
-
-    def add_checks(results: "Results") -> "Results":
-        with progress_bar("Checking the answer") as progress:
-            return with_briefing(study, results, workers, progress)
-
     job = {"workers": workers, "scheduler": scheduler, "resume": resume}
-    run_and_report(study, out, charts, PDF, WORKBOOK, add_tables=add_checks, **job)
+    # These start first, so that they are ready by the time that this process has done its own importing.
+    with processes_for(workers, draws):
+        study = study_of(scenarios=scenarios or DEFAULT_SCENARIOS, **size, **inputs, **how)
+
+        from ...sim.checks.briefing import with_briefing
+        from ...sim.outcomes.result_folder import PDF, WORKBOOK
+
+        checks = partial(with_briefing, study, workers=workers)
+        run_and_report(study, out, charts, PDF, WORKBOOK, add_tables=checks, **job)
     say(f"The brief is {out / PDF}, and the workbook is {out / WORKBOOK}")

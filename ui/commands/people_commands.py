@@ -38,7 +38,7 @@ def story(
     from ...scenarios.errors import InputError
     from ...scenarios.settings import checked_settings
     from ...sim.engine.study import read_study
-    from ...sim.jobs.workers import worker_count
+    from ...sim.jobs.processes import worker_count
     from ...sim.outcomes.notes.input_notes import survey_notes
     from ...sim.outcomes.stories.search import find_story, parse_filter, study_of_run
     from .. import words

@@ -87,11 +87,11 @@ def sensitivity(
     study = study_of(scenarios=scenarios or "midnight", method="expected", draws=draws, **shared, **inputs)
 
     from ...sim.checks.sensitivity import check_sensitivity, sensitivity_table
-    from ...sim.jobs.workers import worker_count
+    from ...sim.jobs.processes import worker_count
     from ..words import common_span, count
     from .terminal import progress_bar, say, show_table
 
-    def add_table(results: "Results") -> "Results":
+    def add_table(results: "Results", _: object) -> "Results":
         with progress_bar("Varying the parameters") as progress:
             return replace(
                 results, sensitivity=sensitivity_table(study, samples, worker_count(workers), progress)

@@ -12,7 +12,7 @@ from ...agents.compiled.buffers import Buffer
 from ...scenarios.settings import checked_settings
 from ...sim.engine.set_up import Setup, set_up
 from ...sim.engine.study import Study, read_study, study_with_scenarios
-from ...sim.jobs.workers import worker_count
+from ...sim.jobs.processes import worker_count
 from ...sim.outcomes.stories.changed_lives import Shortlist, changed_lives, shortlist
 from ...sim.outcomes.stories.ripple import Ripple, ripple
 from .levers import STRONGEST

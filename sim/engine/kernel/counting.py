@@ -37,7 +37,9 @@ ON_ENTRY = 1000
 
 
 @inlined
-def enter(model: Model, arms: Arms, now: Year, keys: Words | None, stand_for: Singles, random_draws: Singles) -> None:
+def enter(
+    model: Model, arms: Arms, now: Year, keys: Words | None, stand_for: Singles, random_draws: Singles
+) -> None:
     """People begin alive, and ill in proportion to their risk, the same in every arm."""
     for arm in range(len(arms.alive)):
         for place in range(np.uint64(now.start), np.uint64(now.stop)):

@@ -121,7 +121,9 @@ def rows_in_lanes(lasting: Bools, has_cases: Bools, sampled: bool, nights: bool)
     """The rows that are counted over everybody. The others are counted event by event, or follow from these."""
     rows = [*range(SUMMED_FIELDS), ADULTS, *(row_of(each, CASE_YEARS) for each in np.flatnonzero(lasting))]
     if nights:
-        rows += [row_count(len(lasting), nights) + OCCASIONS_ROW + each for each in range(SUMMED_NIGHT_FIELDS)]
+        rows += [
+            row_count(len(lasting), nights) + OCCASIONS_ROW + each for each in range(SUMMED_NIGHT_FIELDS)
+        ]
     if not sampled:
         rows += [OTHER_DEATHS, *(row_of(each, DEATHS) for each in range(len(lasting)))]
         rows += [row_of(each, NEW_CASES) for each in np.flatnonzero(has_cases)]

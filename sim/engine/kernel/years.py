@@ -16,7 +16,6 @@ from ....agents.lever_settings import LeverSettings
 from ....agents.nights.others import scale_risks
 from ....agents.response import offer_buffer, respond_blocks
 from ....agents.risk import relative_risks
-from ....agents.weighted_lanes import MOST_PARTS, Parts
 from ....scenarios.groups import OLDEST_AGE
 from .counting import (
     Worth,
@@ -33,6 +32,7 @@ from .expected import expect_year
 from .layout import Arms, Index, Model, Scratch, Words, Year
 from .sampled import sample_year
 from .screening import prepare_screening
+from .weighted_lanes import MOST_PARTS, Parts
 
 MOST_ARMS = 6
 """In a call whose arms hold only one block at a time."""

@@ -7,8 +7,6 @@ import numpy as np
 from ....agents.compiled.arrays import Floats, ratio
 from ....agents.demand import Purchases
 from ....agents.risk import direct_harm
-from ....calibration.exposure import make_exposure
-from ....calibration.rates import attributable_share
 from ....scenarios.levers.closing import UNLICENSED, HarmElasticity
 from ....scenarios.loading.scenario_files import shipped_matrices
 from ....scenarios.notes import Note, capital, limit, method, warning
@@ -194,9 +192,9 @@ def _harm_elasticity_notes(
         "The evidence that hours drive harm directly is from abroad, and is for violence only.",
     )
     if any(condition.deaths):
-        exposure = make_exposure(setup.profiles)
         position = [*setup.conditions].index(direct.condition)
-        caused = attributable_share(position, setup.model.rates, setup.model.curves, setup.adults, exposure)
+        deaths = setup.harms.deaths[position] * setup.adults
+        caused = 1 - (deaths * setup.harms.left_without_drink[position]).sum() / deaths.sum()
         too_many = f"more than the {caused:.0%} that the model's risk curve puts down to drinking at all"
         plain = (
             "averts more deaths from one cause than the model puts down to drinking, so treat it with doubt."

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .blocks import HEAVIEST, KIND, NEVER_DRINKS, START, STOP, People
-from .census import COHORT, Schedule
-from .compiled.arrays import Ints, Singles
-from .compiled.lanes import LANES
-from .people import FORMER
+from ....agents.blocks import HEAVIEST, KIND, NEVER_DRINKS, START, STOP, People
+from ....agents.census import COHORT, Schedule
+from ....agents.compiled.arrays import Ints, Singles
+from ....agents.compiled.lanes import LANES
+from ....agents.people import FORMER
 
 MOST_PARTS = HEAVIEST + 1
 
@@ -64,6 +64,7 @@ def packed(people: People, subsample: Ints, schedule: Schedule) -> tuple[People,
 
     blocks = old[first]
     blocks[:, START], blocks[:, STOP] = start, stop
+    # A mixed block is stepped as drinkers are.
     blocks[:, KIND] = np.where(np.diff(first, append=len(old)) == 1, blocks[:, KIND], HEAVIEST)
     lanes = (lane_before[:, None] <= np.arange(LANES)) & (np.arange(LANES) < lane_after[:, None])
     return (
