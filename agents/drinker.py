@@ -2,6 +2,7 @@
 
 import inspect
 import itertools
+import math
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -44,7 +45,8 @@ class Drinker(mesa.Agent):
     override `respond` or `respond_all`.
     """
 
-    _was_stepped_by_caller = False
+    _stepped_by_caller_at = -math.inf
+    """The model's count of steps then. That stands for the model's next step, and for no later one."""
     _unclaimed_step: tuple[Any, ...] = ()
     """What the model's own call of `step` returned, until the user's program asks for that step too."""
 
@@ -108,10 +110,10 @@ class Drinker(mesa.Agent):
         return self._population.describe(self.person).get("unlicensed", False)
 
     def _take_models_step(self) -> None:
-        if not self._was_stepped_by_caller:
+        if self._stepped_by_caller_at < self.model.steps - 1:
             self._unclaimed_step = ()
             self._unclaimed_step = (self.step(),)
-        self._was_stepped_by_caller = False
+        self._stepped_by_caller_at = -math.inf
 
     def __repr__(self) -> str:
         return f"Drinker({self.person}: {self.sex}, {self.age}, {self.wealth}, {self.drinker_group})"
@@ -127,7 +129,7 @@ def _once_a_year(step: Callable[..., Any]) -> Callable[..., Any]:
         unclaimed, self._unclaimed_step = self._unclaimed_step, ()
         if unclaimed and not (arguments or options):
             return unclaimed[0]
-        self._was_stepped_by_caller = True
+        self._stepped_by_caller_at = self.model.steps
         return step(self, *arguments, **options)
 
     setattr(guarded, _IS_GUARDED, True)

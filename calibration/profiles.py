@@ -32,7 +32,11 @@ def make_profiles(records: Records, drinking: Drinking, people: Floats, by_age: 
     drinks = records.drinks
     table = _record_table(records, drinking)
     band_of_age = drinking_bands(by_age, drinking.by_stage_of_youth)
-    in_youth = youth_weights(records, people) if by_age and drinking.by_stage_of_youth else {}
+    in_youth = (
+        youth_weights(records, people, drinking.most_drinks_under_18)
+        if by_age and drinking.by_stage_of_youth
+        else {}
+    )
     shape = (len(SEXES), len(QUINTILES), band_of_age.max() + 1)
     rows, ranks = [], []
     for sex, wealth in np.ndindex(shape[:2]):

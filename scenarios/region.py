@@ -100,6 +100,7 @@ class Drinking(Schema):
     jitter: Annotated[Number, Field(ge=0, le=0.3)]
     abstainer_share: BySex[Fraction] | None = None
     by_stage_of_youth: bool = False
+    most_drinks_under_18: Positive | None = None
     most_drinks_in_a_day: BySex[Positive] | None = None
 
     @model_validator(mode="after")

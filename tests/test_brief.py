@@ -223,3 +223,14 @@ def test_letters_that_no_font_has_are_warned_of(cli, monkeypatch):
     assert (
         "letters such as \U00016a40, so" in cli("brief", "odd.toml", *SMALL, "--region", "western-cape").err
     )
+
+
+def test_a_dead_heat_is_called_one_and_what_was_set_for_all_is_listed_once(brief):
+    floors = {
+        name: f"minimum_price.rand_per_drink = {rand}"
+        for name, rand in {"A": 15, "B": 15.05, "C": 11}.items()
+    }
+    first, _ = brief(floors, "--set", "price.elasticity=-0.9")
+    assert re.search(r"B. averts the most.* too close to call against .A.\.", first)
+    assert "own assumption" not in first
+    assert re.search(r"set by hand[^.]*price", first)

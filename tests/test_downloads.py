@@ -58,6 +58,20 @@ def test_tables_side_by_side_are_picked_by_number(read, saved):
     assert_people(read("population", saved(rows), year=2018, table=1, population_group="B"))
 
 
+def test_a_table_beside_another_keeps_its_own_labels_and_title(read, saved):
+    left = each_row(lambda sex, age: [sex, band(age), people(sex, age), None])
+    right = each_row(lambda sex, age: [sex, band(age), 2 * people(sex, age) / 1000])
+    rows = [
+        ["People", None, None, None, "People in thousands"],
+        ["Sex", "Age", 2011, None, "Sex", "Age", 2022],
+    ]
+    rows += [one + other for one, other in zip(left, right[::-1], strict=True)]
+    with pytest.raises(InputError, match="2 tables stand side by side"):
+        read("population", saved(rows), year=2022)
+    assert_people(read("population", saved(rows), table=1))
+    assert_people(read("population", saved(rows), table=2), times=2)
+
+
 @pytest.mark.parametrize(
     "lines",
     [
@@ -141,6 +155,10 @@ def test_a_mortality_databases_text_is_read_given_a_year(read):
         ("Number of deaths due to TB", True),
         ("Number of deaths from natural and unnatural causes", False),
         ("Number of deaths from the register of 2018", False),
+        ("Number of deaths excluding injuries", True),
+        ("Number of road traffic deaths", True),
+        ("Number of deaths: includes COVID-19 deaths", False),
+        ("Number of deaths: natural plus unnatural deaths", False),
     ],
 )
 def test_deaths_from_some_causes_make_no_life_table(read, title, is_refused):
@@ -192,6 +210,17 @@ def test_a_cause_is_nought_where_it_has_no_rows(read, lines):
         read("national_rates", [line for line in lines if "60-64,Dementia" not in line])
 
 
+def test_causes_that_differ_in_brackets_stay_apart_and_one_with_no_sex_is_left_out(read):
+    lines = [
+        line.replace("Dementia", "Stroke (a)")
+        for line in by_cause("measure,sex,age,cause,metric,val", "Rate,20")
+    ]
+    lines += [line.replace("(a)", "(b)").replace(",20", ",30") for line in lines if "(a)" in line]
+    patterns = read("national_rates", [*lines, "Deaths,Both,40-44,Gout,Rate,5"]).age_patterns
+    assert [patterns[f"stroke_{each}_deaths"][0, 50] for each in "ab"] == pytest.approx([2e-4, 3e-4])
+    assert "gout_deaths" not in patterns
+
+
 def test_an_incidence_that_cannot_sustain_the_prevalence_is_warned_of(tmp_path):
     patterns = pd.read_csv(ROOT / "scenarios/regions/western-cape/age_patterns.csv")
     patterns.assign(hiv_incidence=patterns["hiv_incidence"] / 1e5).to_csv(
@@ -224,7 +253,8 @@ def test_the_small_hours_belong_to_the_night_before(read, hours, lost_at_midnigh
 
 
 @pytest.mark.parametrize(
-    ("hours", "meant"), [("14:00,12:00", "00:00"), ("12:00,12:30", None), ("14:00,11:00", "23:00")]
+    ("hours", "meant"),
+    [("18:00,11:00", "23:00"), ("14:00,12:00", "00:00"), ("12:00,12:30", None), ("14:00,11:00", "23:00")],
 )
 def test_a_closing_time_on_the_wrong_side_of_the_clock_is_asked_about(read, hours, meant):
     if meant is None:

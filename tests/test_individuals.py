@@ -44,6 +44,8 @@ def test_drinking_rises_through_youth_and_the_totals_for_15_to_24_hold():
     heavy = heavy_by_stage(staged)
     assert (np.diff(heavy) > 0).all()
     assert (heavy[:, 0] < heavy[:, 2] / 2).all()
+    most_a_week = [each.query("age < 18")["drinks"].max() / 52 for each in (staged, flat)]
+    assert most_a_week[0] < 35 * 1.2 < 80 < most_a_week[1]
 
     def totals(people):
         young = people.query("age < 25").assign(

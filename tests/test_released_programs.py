@@ -99,3 +99,12 @@ def test_1_1_leaves_the_steps_to_the_model_and_reads_who_drinks_in_a_shebeen():
     model.run_model()
     assert {each.steps for each in adults if each.policy.alive} == {3}
     assert set(adults.get("unlicensed")) == {True, False}
+
+
+def test_stepping_a_child_takes_nothing_from_their_adult_years():
+    model = AlcoholModel(drinker=Counter, **SMALL)
+    children = model.drinkers(model.people().query("age == 13").person)
+    model.step()
+    children.do("step")
+    model.run_model()
+    assert set(children.get("steps")) == {2}

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -61,13 +62,20 @@ def _patterns_by_cause(table: AgeTable, columns: list[ValueColumn]) -> dict[str,
     oldest = max(full, key=lambda bands: bands.edges[-1])
     check_rates_cover_all_ages(table, [oldest] * len(SEXES))
     found, is_whole = {}, {}
+    short = Counter(map(_short_name, patterns))
     for name, by_sex in patterns.items():
-        found[_pattern_name(name)] = rates = np.zeros((len(SEXES), OLDEST_AGE + 1))
+        if not any(len(bands.starts) for bands in by_sex):
+            table.warn(f"{table.path.name} has no rows by sex and age for {name}, so that is left out.")
+            continue
+        own_name = (
+            _short_name(name) if short[_short_name(name)] == 1 else normal_name(re.sub(r"\W", " ", name))
+        )
+        found[own_name] = rates = np.zeros((len(SEXES), OLDEST_AGE + 1))
         covered = [_ages_covered(bands, oldest) for bands in by_sex]
         is_whole[name] = all(ages == slice(0, None) for ages in covered)
         for own, bands, ages in zip(rates, by_sex, covered, strict=True):
             own[ages] = _joined(bands)[ages] if len(bands.starts) > 1 else bands.values.sum() / RATE_BASE
-    if partial := "; ".join(name for name in patterns if not is_whole[name]):
+    if partial := "; ".join(name for name in is_whole if not is_whole[name]):
         said = f"{table.path.name} lacks a sex or some adult ages of these, which were read as 0 there: {partial}."
         if any(is_whole.values()):
             table.note(said)
@@ -115,8 +123,8 @@ def _is_pattern(layout: Layout, column: ValueColumn) -> bool:
     return is_named and has_sex and has_numbers
 
 
-def _pattern_name(cause_and_measure: str) -> str:
-    """`HIV/AIDS Deaths` becomes `hiv_aids_deaths`. What is in brackets is left out."""
+def _short_name(cause_and_measure: str) -> str:
+    """`HIV/AIDS Deaths` becomes `hiv_aids_deaths`. What is in brackets is left out, unless two causes need it."""
     return normal_name(re.sub(r"\(.*?\)|\W", " ", cause_and_measure))
 
 

@@ -41,7 +41,7 @@ _HEADINGS = {
 _IN_WORDS = {
     "rate per 100,000": r"(death|mortality).*per 100[ ,.]?000\b(?![ ,.]000)",
     "rate per 1,000": r"(death|mortality).*per (1[ ,.]?000\b(?![ ,.]000)|thousand)",
-    "chance over the band": r"q\(x, ?n\)",
+    "chance over the band": r"q\(x, ?n\)|probability of dying between",
     "rate": r"m\(x, ?n\)|^(?!.*(\bper\b|%|percent)).*(death|mortality) rates",
     "deaths": r"^(?!.*(\brates?\b|\bper\b|%|percent)).*(number of deaths|\bdeaths (by|\())",
 }
@@ -49,11 +49,14 @@ _IN_WORDS = {
 _INDICATOR = "(indicator|series|variable)(short|display)?(name)?"
 _CAUSES = (
     r"(non-? ?|un)?natural|external|hiv|aids|tb|tuberculosis|cancers?|injury|injuries|covid|alcohol|maternal"
+    r"|road|traffic|homicide|suicide|disease"
 )
 _SOME_CAUSES = re.compile(
-    rf"\b(from|due to|caused by) ({_CAUSES})\b|\b({_CAUSES})\S* (causes|deaths|death rate|mortality)"
+    rf"\b(from|due to|caused by|excluding) ({_CAUSES})\b|\b({_CAUSES})\S* (causes|deaths|death rate|mortality)"
 )
-_BOTH_KINDS = re.compile(r"natural (and|&|or|\+) (non|un)|\ball[ -]causes?|\bincluding\b")
+_BOTH_KINDS = re.compile(
+    rf"({_CAUSES}) (and|&|or|\+|plus) (non|un|aids)|\ball[ -]causes?|\b(includ\w+|combined)\b|\bwith ({_CAUSES})\b"
+)
 _PEOPLE_PER_RATE = {"rate": 1, "rate per 1,000": 1000, "rate per 100,000": RATE_BASE}
 _HIGHEST_RATE = 5
 """Deaths per person-year. Even the oldest have about 1, so a rate above this is in another unit."""

@@ -6,8 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from ..errors import InputError
+from ..files.columns import as_text
+from ..files.headers import Header
 from ..files.selection import TableSource
-from .age_layouts import Layout, label_named, layout_of
+from .age_layouts import Layout, heading_key, label_named, layout_of
 
 PICK = "table"
 
@@ -42,19 +44,40 @@ def own_table(layout: Layout, source: TableSource) -> Layout:
     found = layout_of(header.path, header.sheet.between(first, stop, header.row))
     if found is None:
         raise InputError(f"{header.where}: that table lacks a column for the sex or the age. Pick another.")
-    return replace(found, title=layout.title)
+    return replace(found, title=_own_title(layout, first, stop, edges[1]))
+
+
+def _own_title(layout: Layout, first: int, stop: int, second_table: int) -> tuple[str, ...]:
+    """The words over its own columns. A row with words over the first table alone is a title for them all."""
+    title: list[str] = []
+    for row in range(layout.header.row):
+        cells = [as_text(cell) for cell in layout.header.sheet.row(row)]
+        title += cells[first:stop] if any(cells[second_table:]) else cells
+    return tuple(filter(None, title))
 
 
 def _starts(layout: Layout) -> list[int]:
-    """A further table begins with a run of labels that has the age again, and then repeats the columns of figures."""
+    """A further table begins with a run of labels that has the age again, and then repeats the columns of figures.
+
+    Under other headings, such as another year's, it is a further table only if its labels are not the first's.
+    """
     meanings = [
         (each.quantity, str(each.labels))
         for each in layout.other_columns.values()
         if not label_named(each.quantity)
     ]
-    if not layout.fault and len(set(meanings)) == len(meanings):
+    if not layout.fault and len(set(meanings)) == len(meanings) and _labels_agree(layout.header):
         return [0]
     labels = [label_named(name) for name in layout.header.names]
     runs = np.split(np.arange(len(labels)), np.flatnonzero(np.diff([bool(each) for each in labels])) + 1)
     with_age = [int(run[0]) for run in runs if any(labels[at] == "age" for at in run)]
     return [0, *with_age[1:]]
+
+
+def _labels_agree(header: Header) -> bool:
+    names = [heading_key(name) for name in header.names]
+    return all(
+        (header.texts(at) == header.texts(names.index(name))).all()
+        for at, name in enumerate(names)
+        if label_named(name) and names.index(name) < at
+    )

@@ -15,6 +15,7 @@ from ..levers.closing import NIGHT_ENDS
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY = 24 * 60
 _EARLIEST_MORNING, _NOON, _LONGEST_LIKELY_DAY = 5 * 60, 12 * 60, 18 * 60
+_AFTER_ANY_NIGHT = 9 * 60
 _SPANS = {
     r"^(all( days| week)?|daily|every ?day|7 days( a week)?)?$": "mon-sun",
     r"\bweek ?days?\b": "mon-fri",
@@ -92,7 +93,8 @@ def _trading_hours(opens: float, closes: float, where: str) -> tuple[float, floa
     """A venue that never closes has the same day, whatever time it is given as starting."""
     length = (closes - opens) % _DAY or _DAY
     is_morning = closes <= opens and NIGHT_ENDS < closes < _NOON + 60
-    if is_morning and (_LONGEST_LIKELY_DAY < length < _DAY or closes >= _NOON):
+    is_unlikely = length > _LONGEST_LIKELY_DAY or closes >= _AFTER_ANY_NIGHT
+    if is_morning and ((is_unlikely and length < _DAY) or closes >= _NOON):
         hour, minute = divmod(int(closes), 60)
         raise InputError(
             f"{where}, closes: {hour:02}:{minute:02} is the next day, after {length / 60:.0f} hours. If you mean the "

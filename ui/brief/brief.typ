@@ -106,7 +106,7 @@
   #note[
     #if brief.ways.rows.len() > 1 [Each later row makes one change to the first.]
     #if brief.ways.is_off_centre [
-      The average on page 1 lies away from the first row, because some assumptions have more room on one side.
+      The average on page 1 lies away from the first row, by chance or because some assumptions have more room on one side.
     ]
   ]
 

@@ -132,8 +132,14 @@ def finding(brief: Brief) -> str:
             does = f"{name} averts about {rough(deaths.value)} deaths {when}"
         sentences.append(f"{does}, and plausibly from {_from_to(deaths)}.")
         if policy is brief.headlines[0]:
+            if close := [brief.quoted(each) for each in brief.policies if _is_close(each, policy)]:
+                sentences.append(f"It is too close to call against {words.listed(close)}.")
             sentences.append(f"In its first year, drinkers {who_gets_the_money(policy)}.")
     return " ".join(sentences)
+
+
+def _is_close(other: PolicyFigures, best: PolicyFigures) -> bool:
+    return other is not best and other.averted().value / best.averted().value > 0.95
 
 
 def _from_to(figure: Figure) -> str:
@@ -261,6 +267,14 @@ def _equity_note(brief: Brief) -> str:
     sentences = [
         f"The nation's poorest fifth are {poorest:.0%} of adults here, and its richest fifth are {richest:.0%}.",
     ]
+    if first.equity(SPEND_TODAY, OF_INCOME, "Q1"):
+        starts = {each.period.start for each in brief.shown}
+        when = (
+            ""
+            if len(starts) == 1
+            else f" It is for {first.period.start}, and they are each for their first year."
+        )
+        sentences.append(f"The rows under \u201cToday\u201d are changes, in rand or percentage points.{when}")
     shipped = {each["key"] for each in brief.run["parameters"] if each["is_shipped"]}
     if any(key.endswith(".gradient") for key in shipped):
         sentences.append("Who gains rests on national surveys of illness by wealth, which are weak.")

@@ -54,7 +54,12 @@ def show_table(
 
 
 def show_notes(notes: Iterable[Note]) -> None:
-    say(*(f"{'Warning' if note.level is Level.WARNING else 'Note'}: {note}" for note in notes))
+    say(
+        *(
+            f"{'Warning' if note.level is Level.WARNING else 'Note'}: {' '.join(str(note).split())}"
+            for note in notes
+        )
+    )
 
 
 @contextmanager

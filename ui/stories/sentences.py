@@ -259,7 +259,12 @@ def _spending(lives: TwoLives) -> str:
         difference = f"{rand(abs(change))} {'more' if change > 0 else 'less'}"
     else:
         difference = "the same"
+    wasted = (
+        f", with the {1 - lives.share_drunk:.0%} that is bought and not drunk"
+        if lives.share_drunk < 1
+        else ""
+    )
     return (
         f"{period} {he} spends {rand(without)} on drink without the policy, and {difference} with it "
-        f"({lives.price_year} rand)."
+        f"({lives.price_year} rand{wasted})."
     )

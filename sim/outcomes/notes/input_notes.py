@@ -73,6 +73,13 @@ def input_notes(study: Study, setup: Setup) -> Iterator[Note]:
             "This is the papers' setting, in 2018 rand. For the province today, use --region western-cape-2027.",
             "This is the setting of the published studies, in 2018 rand, and not that of today.",
         )
+    for each in region.conditions.values():
+        if region.assumptions.tb_cases and each.published and each.cases:
+            yield limit(
+                "published_cases",
+                f"{each.label} has the studies' {sum(each.published.cases):,.0f} cases, in place of "
+                f"{sum(each.cases):,.0f}. Hospital savings and years of illness rest on that.",
+            )
     if region.income:
         yield limit(
             "income",

@@ -108,7 +108,7 @@ def _what(study: Study, setup: Setup, policy: Policy) -> str:
     sentences += [
         f"It has its own assumption for {input_in_words(key, {})}{_figure(value)}."
         for key, value in own.items()
-        if value not in (None, {})
+        if value not in (None, {}) and key not in study.inputs.overrides.values
     ]
     return " ".join(sentences)
 

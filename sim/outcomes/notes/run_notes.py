@@ -73,9 +73,11 @@ def _override_notes(study: Study, setup: Setup) -> Iterator[Note]:
     overrides = study.inputs.overrides
     if given := as_json(study.settings.set):
         text = f"Set for this run: {'; '.join(f'{key} = {value}' for key, value in given.items())}."
-        # A policy's own description has what was set of the policy.
+        # A policy's own description has what was set of its levers, but for assumptions about how people respond.
+        assumed = {key for each in study.inputs.policies for key in each.assumptions(published_prices=False)}
+        of_people = {key: value for key, value in overrides.values.items() if key in assumed}
         extras = dict.fromkeys(f"extras.{name}" for name in overrides.extras)
-        changed = inputs_in_words(overrides.of_region.values | extras, setup.conditions)
+        changed = inputs_in_words(overrides.of_region.values | of_people | extras, setup.conditions)
         yield (
             warning("set", text, f"These were set by hand, and the figures rest on that: {changed}.")
             if changed

@@ -30,6 +30,8 @@ class TwoLives:
     harmed_by_others: tuple[str, ...]
     """The conditions whose risk follows other people's drinking."""
     price_year: int
+    share_drunk: float
+    """Of the drink that is paid for."""
     as_if_never: bool
     """Whether the policy's life is that of somebody who never drank."""
 
@@ -92,6 +94,5 @@ def two_lives(study: Study, setup: Setup, person: int) -> TwoLives:
         name for name in setup.conditions if nights and (own := nights.injury_of(name)) and own.others_share
     ]
     as_if_never = setup.arms[1].levers.as_if_never
-    return TwoLives(
-        person, baseline, policy, setup.conditions, tuple(by_others), setup.region.price_year, as_if_never
-    )
+    money = (setup.region.price_year, setup.region.sales.share_drunk)
+    return TwoLives(person, baseline, policy, setup.conditions, tuple(by_others), *money, as_if_never)
