@@ -176,8 +176,14 @@ def _mean_purchase(values: Floats, chance: Floats, market: Market) -> Floats:
         values = values * market.purchase_weight[:, :, :, None, None]
     if chance.shape[:2] == (1, 1):
         # Where all cells share the chances, products of matrices are several times quicker.
+        # Channels and beverages that share their values go into one product, as further columns.
+        levels, tastes, channels, beverages, purchases = chance.shape[2:]
         by_cell = values.reshape(-1, *values.shape[2:]).transpose(1, 2, 3, 0, 4)
-        sums = (by_cell @ chance[0, 0].transpose(0, 2, 3, 4, 1)).transpose(3, 0, 4, 1, 2)
+        if values.shape[3:5] == (1, 1):
+            sums = by_cell[:, 0, 0] @ chance.reshape(levels, -1, purchases).swapaxes(1, 2)
+            sums = sums.swapaxes(0, 1).reshape(-1, levels, tastes, channels, beverages)
+        else:
+            sums = (by_cell @ chance[0, 0].transpose(0, 2, 3, 4, 1)).transpose(3, 0, 4, 1, 2)
         sums = np.ascontiguousarray(sums).reshape(*values.shape[:2], *sums.shape[1:])
     else:
         sums = np.einsum("gwlcbk,gwltcbk->gwltcb", values, chance)
@@ -186,7 +192,7 @@ def _mean_purchase(values: Floats, chance: Floats, market: Market) -> Floats:
 
 def _total(by_product: Floats) -> Floats:
     """The sum over all products [shopper, 1]."""
-    return by_product.sum(axis=(-2, -1))[..., None]
+    return np.einsum("...cb->...", by_product)[..., None]
 
 
 def as_paid(values: Floats, market: Market) -> Floats:

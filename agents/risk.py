@@ -73,9 +73,9 @@ def tabulated(dose: Lanes, binges: Lanes, table: Singles, least_if_bingeing: flo
 
 
 @inlined
-def towards_gbd(risk: Lanes, grams_per_day: Lanes, gbd: Singles, weight: float) -> Lanes:
+def towards_gbd(risk: Lanes, by_gbd: Lanes, weight: float) -> Lanes:
     """Part of the way to the Global Burden of Disease curve, which has no term for binges or former drinkers."""
-    return risk + weight * (interpolated(gbd, grams_per_day) - risk)
+    return risk + weight * (by_gbd - risk)
 
 
 @inlined
@@ -132,7 +132,9 @@ def _fill_curve(
         if_not = where(load(behaviour[FORMER], at) > 0, former, never)
         own = where(drinks > 0, if_drinking, if_not)
         if curves.gbd_weight[curve]:
-            own = towards_gbd(own, grams_per_day, curves.gbd[curve, block[SEX]], curves.gbd_weight[curve])
+            gbd = curves.gbd[curve, block[SEX]]
+            by_gbd = same(gbd[0]) if block[KIND] == NEVER_DRINKS else interpolated(gbd, grams_per_day)
+            own = towards_gbd(own, by_gbd, curves.gbd_weight[curve])
         store(risk, at, own)
 
 

@@ -35,14 +35,14 @@ def formula_tables(curves: list[tuple[str, Curve]], region: Region) -> Singles:
             for key, each in curve.coefficients.items()
         }
         straight = np.minimum(doses / curve.straight_below, 1) if curve.straight_below else 1
-        for sex, formula in enumerate(curve.log_risk):
+        for formula in dict.fromkeys(curve.log_risk):
             log_risk = evaluate(formula, names | {"x": np.maximum(doses, max(curve.straight_below, 1e-9))})
             if not np.all(log_risk < _HIGHEST_LOG_RISK):
                 raise InputError(
                     f"conditions.{name}.risk.log_risk: it is undefined, or over {_HIGHEST_LOG_RISK}, at some dose up "
                     f"to {doses[-1]:g}. Correct it, or level it with min(x, ...)."
                 )
-            table[sex] = 1 + straight * (np.exp(log_risk) - 1)
+            table[[each == formula for each in curve.log_risk]] = 1 + straight * (np.exp(log_risk) - 1)
     return tables.take(_TABLE_OF_BAND, axis=2)
 
 
@@ -68,10 +68,10 @@ def gbd_tables(
 def odds_tables(names: list[str], nights: Nights | None) -> Singles:
     """The odds ratios [curve, sex, gram] of each condition that follows occasions."""
     tables = np.ones((len(names), len(SEXES), len(nights.doses) if nights else 2), np.float32)
-    for table, name in zip(tables, names, strict=True):
-        if nights and (injury := nights.injury_of(name)):
+    for injury in nights.injuries.values() if nights else ():
+        if nights and (own := [at for at, name in enumerate(names) if name in injury.conditions]):
             odds = injury.odds_ratios(nights.doses)
-            table[:] = _as_the_dose_falls(odds, nights) if nights.dose_falls else odds
+            tables[own] = _as_the_dose_falls(odds, nights) if nights.dose_falls else odds
     return tables
 
 

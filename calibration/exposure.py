@@ -18,7 +18,8 @@ from ..agents.risk import Curves, relative_risks
 from ..scenarios.groups import DRINKER_GROUPS
 from .profiles import jitter_grid
 
-_POINTS = 8
+POINTS, POINTS_IN_A_DRAW = 8, 2
+"""For each survey record."""
 
 
 @dataclass(frozen=True)
@@ -79,12 +80,12 @@ class Exposure:
         return np.sum(by_group, axis=(1, 3)), float((self.mean(drinks) * adults).sum())
 
 
-def make_exposure(profiles: Profiles) -> Exposure:
+def make_exposure(profiles: Profiles, points: int = POINTS) -> Exposure:
     first = profiles.edges[:-1]
     share = np.diff(profiles.rank_below, prepend=0)
     share[first] = profiles.rank_below[first]
-    edges = profiles.edges * _POINTS
-    usual = jitter_grid(profiles.records, _POINTS)
+    edges = profiles.edges * points
+    usual = jitter_grid(profiles.records, points)
     return Exposure(
-        profiles.cell.shape, edges, np.repeat(share / _POINTS, _POINTS), usual, profiles.band_of_age
+        profiles.cell.shape, edges, np.repeat(share / points, points), usual, profiles.band_of_age
     )

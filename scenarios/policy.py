@@ -59,7 +59,7 @@ class Policy(Schema):
 
     @property
     def levers(self) -> dict[str, Lever]:
-        return {name: lever for name, lever in self if isinstance(lever, Lever)}
+        return {name: lever for name, lever in vars(self).items() if isinstance(lever, Lever)}
 
     @property
     def by_product(self) -> dict[str, dict[str, Any]]:

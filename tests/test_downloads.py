@@ -156,7 +156,7 @@ def test_a_mortality_databases_text_is_read_given_a_year(read):
         ("Number of deaths from natural and unnatural causes", False),
         ("Number of deaths from the register of 2018", False),
         ("Number of deaths excluding injuries", True),
-        ("Number of road traffic deaths", True),
+        ("Number of deaths: road traffic deaths", True),
         ("Number of deaths: includes COVID-19 deaths", False),
         ("Number of deaths: natural plus unnatural deaths", False),
     ],

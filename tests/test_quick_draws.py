@@ -14,9 +14,14 @@ from support import LASTROUND, row, study_and_setup
 from lastround.agents.census import COUNT, SEX, STRATUM, WEALTH, person_ids
 from lastround.sim import run
 from lastround.sim.engine import draw_sample, residents
-from lastround.sim.engine.random_streams import parameter_scores
+from lastround.sim.engine.random_streams import SOBOL_BATCH, sobol_scores
 
 NAMES = tuple(f"parameter {number}" for number in range(40))
+
+
+def parameter_scores(seed, number, names):
+    batch, row = divmod(number, SOBOL_BATCH)
+    return dict(zip(names, sobol_scores(seed, batch, names)[row], strict=True))
 
 
 def scores(seed, draws, names=NAMES):

@@ -1,10 +1,12 @@
 """Text and TOML files, however they were saved."""
 
 import codecs
+import pickle
 import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -71,11 +73,17 @@ def read_toml(path: Path, limit_bytes: int = 1_000_000) -> dict[str, Any]:
         )
     text = _decode(data, path)
     try:
-        return tomllib.loads(text)
+        return pickle.loads(_parsed(text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(_explain_toml(path, text, str(error))) from error
     except (RecursionError, ValueError) as error:
         raise InputError(f"{path}: a value is too long or too deeply nested. Simplify it.") from error
+
+
+@lru_cache(maxsize=16)
+def _parsed(text: str) -> bytes:
+    """A brief reads its region a dozen times. Pickled, each reader gets a copy of its own."""
+    return pickle.dumps(tomllib.loads(text))
 
 
 def _decode(data: bytes, path: Path) -> str:

@@ -1,5 +1,6 @@
 """Conditions and other harms, as data."""
 
+from functools import cache
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -62,6 +63,7 @@ class Curve(Schema):
     binge_removes_protection: bool = False
 
     @classmethod
+    @cache
     def by_occasions(cls) -> Self:
         """What stands in for the curve of an injury that follows occasions. No file can declare it."""
         return cls.model_construct(form="occasions")
@@ -202,4 +204,4 @@ class Condition(Schema):
         shares = [each / 100 for each in self.lag_percent] or [
             (year + 1) / self.lag_years for year in range(self.lag_years)
         ]
-        return [shares[min(year, len(shares) - 1)] for year in range(years)]
+        return (shares + shares[-1:] * years)[:years]

@@ -46,6 +46,7 @@ class Inputs:
     scenarios: tuple[ScenarioFile, ...]
     region: Region
     policies: tuple[Policy, ...]
+    table_sources: dict[str, TableSource]
     tables: RegionTables
     uncertain: Uncertain
     overrides: Overrides
@@ -80,7 +81,8 @@ class Inputs:
         return region, tuple(_policy(scenario, values, {}) for scenario in self.scenarios)
 
 
-def read_inputs(settings: Settings) -> Inputs:
+def read_inputs(settings: Settings, earlier: Inputs | None = None) -> Inputs:
+    """Where the tables come from the same files as those of `earlier`, they are not read again."""
     folder = read_region_folder(settings.region)
     given = Overrides.of(settings.set)
     overrides = given.values
@@ -113,11 +115,12 @@ def read_inputs(settings: Settings) -> Inputs:
         values = with_value(values, "price.matrix", str(folder.file(region.price.matrix)))
     scenarios, idle = _override_scenarios(read_scenarios(settings.scenarios), given.of_policies)
     policies = _checked_policies(scenarios, values, overrides, region, settings)
-    tables = read_region_tables(_table_sources(region, folder, overrides))
+    sources = _table_sources(region, folder, overrides)
+    tables = earlier.tables if earlier and earlier.table_sources == sources else read_region_tables(sources)
     check_names(region, tables, values, folder)
     drawn = {key: about.draw for key, about in provenance.items() if about.draw and not region.ignores(key)}
     varied = uncertain(drawn, region.covariances, declared)
-    return Inputs(values, provenance, scenarios, region, policies, tables, varied, given, idle)
+    return Inputs(values, provenance, scenarios, region, policies, sources, tables, varied, given, idle)
 
 
 def with_scenarios(inputs: Inputs, settings: Settings) -> Inputs:

@@ -13,8 +13,8 @@ from ...scenarios.loading.overrides import Overrides
 from ...scenarios.loading.region_folder import shipped_regions
 from ...scenarios.parameters import Tree
 from ..engine.set_up import set_up
-from ..engine.study import Study, read_study
-from ..jobs.tasks import do_part
+from ..engine.study import Study, study_with_settings
+from ..jobs.tasks import one_quick_sample
 from ..jobs.workers import Submit
 from ..outcomes.attributable import ATTRIBUTED, attributable
 from ..outcomes.measures import DEATHS_KEY
@@ -22,7 +22,7 @@ from ..outcomes.tables.changes import PER_PERSON_YEARS
 from ..runner import axes_of
 
 CENTRAL, GBD = "Each input at its central value", "The Global Burden of Disease study's risks"
-_AGENTS, _TIMES_A_DRAW = 50_000, 10
+_AGENTS, _TIMES_A_DRAW = 30_000, 10
 _NO_OCCASIONS: Tree = {"nights.injuries.*.conditions": []}
 
 
@@ -74,14 +74,14 @@ def _run(study: Study, label: str, overrides: Overrides) -> Way | None:
         "replications": 1,
     }
     try:
-        varied = read_study(settings.model_copy(update=size | {"set": overrides.as_set, "by": ()}))
+        varied = study_with_settings(study, size | {"set": overrides.as_set, "by": ()})
         setup = set_up(varied)
     except InputError:
         if label == CENTRAL:
             raise
         return None  # A region of the user's own may need what this way takes out.
     axes = axes_of(varied, setup)
-    done = do_part(varied, setup, 0, 0, 1, 1)
+    done = one_quick_sample(varied, setup, narrow=True)
     quintiles = axes.grouping.positions("wealth")
     averted = (done.baseline - done.policy)[:, :, -1, axes.measures.index(DEATHS_KEY)]
     baseline = axes.from_start(np.broadcast_to(done.baseline, done.policy.shape))

@@ -22,13 +22,14 @@ def suits(agents: int, census: Census) -> bool:
 
 
 def draw_subsamples(
-    census: Census, agents: int, sample: int, random: np.random.Generator
+    census: Census, agents: int, sample: int, random: np.random.Generator, narrow: bool
 ) -> tuple[Ints, Floats]:
     """The subsamples, and the residents for whom a person of each of their strata stands [stratum].
 
-    `sample` is 0 or 1. The two have even and odd ids, and so are independent.
+    `sample` is 0 or 1. The two have even and odd ids, and so are independent. `narrow` groups leave less to
+    luck, which matters where there are no other draws to average it out.
     """
-    width = 5 if agents >= _NARROW_FROM else 10
+    width = 5 if narrow or agents >= _NARROW_FROM else 10
     # Groups begin at the adult age, so that none spans two age bands.
     age_group = (np.minimum(census.start_age, _ONE_GROUP_FROM_AGE) - ADULT_AGE) // width
     cohort, sex, wealth = np.indices(census.people.shape).reshape(3, -1)

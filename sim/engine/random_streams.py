@@ -15,7 +15,7 @@ from ...calibration.drinking.records import evenly_spread
 from .kernel.hashing import draw, draw_evenly, key_people
 from .kernel.layout import Words
 
-_SOBOL_BATCH = 256
+SOBOL_BATCH = 256
 _PEOPLE, _PARAMETERS, _SURVEY, _SUMMARIES, _BIRTH_YEARS = range(5)
 
 
@@ -24,23 +24,18 @@ def stream_of_people(seed: int, replication: int) -> Words:
     return np.random.SeedSequence(seed, spawn_key=(_PEOPLE, replication)).generate_state(3).astype(np.uint32)
 
 
-def parameter_scores(seed: int, draw_number: int, names: tuple[str, ...]) -> dict[str, float]:
-    """A standard normal score for each name, from a scrambled Sobol sequence, which spreads the draws evenly.
+@lru_cache(maxsize=4)
+def sobol_scores(seed: int, batch: int, names: tuple[str, ...]) -> Floats:
+    """Standard normal scores [draw of the batch, name], from a scrambled Sobol sequence, which spreads them evenly.
 
     A name's scores depend only on the seed, itself and its place among the names.
     """
-    batch, row = divmod(draw_number, _SOBOL_BATCH)
-    return dict(zip(names, _sobol_scores(seed, batch, names)[row].tolist(), strict=True))
-
-
-@lru_cache(maxsize=4)
-def _sobol_scores(seed: int, batch: int, names: tuple[str, ...]) -> Floats:
     from scipy.stats import qmc  # It takes half a second to import, which only draws should pay.
 
     sequence = qmc.Sobol(max(len(names), 1), scramble=False, bits=32)
     if batch:
-        sequence.fast_forward(batch * _SOBOL_BATCH)
-    points = (sequence.random(_SOBOL_BATCH)[:, : len(names)] * 2**32).astype(np.uint64)
+        sequence.fast_forward(batch * SOBOL_BATCH)
+    points = (sequence.random(SOBOL_BATCH)[:, : len(names)] * 2**32).astype(np.uint64)
     salt = np.random.SeedSequence(seed, spawn_key=(_PARAMETERS,)).generate_state(1, np.uint64)
     salts = _stirred(decision_codes(names).astype(np.uint64) ^ salt)
     # Owen's scrambling: each bit flips, or not, by a hash of the bits above it.

@@ -11,7 +11,7 @@ from ...agents.compiled.arrays import Floats, ratio
 from ...agents.people import DRINKS, Profiles
 from ...calibration.drinking.pipeline import Calibration, TrueDrinking, calibrate
 from ...calibration.drinking.raking import effective_sample_size
-from ...calibration.exposure import Exposure, make_exposure
+from ...calibration.exposure import POINTS, POINTS_IN_A_DRAW, Exposure, make_exposure
 from ...calibration.profiles import make_census, make_profiles, wealth_shares, with_occasion_size
 from ...scenarios.groups import ADULT_AGE, OLDEST_AGE
 from ...scenarios.region import Region
@@ -72,7 +72,7 @@ def _make(study: Study, region: Region, draw: int | None) -> Residents:
     profiles = make_profiles(calibration.records, region.drinking, calibration.people, by_age)
     shares = wealth_shares(calibration.records, by_age)
     adults = calibration.people[:, None] * shares * (np.arange(OLDEST_AGE + 1) >= ADULT_AGE)
-    exposure = make_exposure(profiles)
+    exposure = make_exposure(profiles, POINTS if draw is None else POINTS_IN_A_DRAW)
     recorded, drinks_per_week = exposure.drinks_per_week(adults)
     drinkers = exposure.mean(exposure.usual[DRINKS] > 0) * adults
     return Residents(

@@ -31,10 +31,14 @@ class Sample:
         return cls(setup, stream, sample_subsamples(setup.census, setup.agents, offset, halves))
 
     @classmethod
-    def of_draw(cls, setup: Setup, seed: int, replication: int = 0, half: int = 0) -> Self:
+    def of_draw(
+        cls, setup: Setup, seed: int, replication: int = 0, half: int = 0, narrow: bool = False
+    ) -> Self:
         """Weighted people of a few birth years, with their traits spread evenly. The two halves are independent."""
         random = birth_year_generator(seed, replication)
-        halves = [draw_subsamples(setup.census, setup.agents, each, random) for each in range(half + 1)]
+        halves = [
+            draw_subsamples(setup.census, setup.agents, each, random, narrow) for each in range(half + 1)
+        ]
         return cls(setup, stream_of_people(seed, replication), *halves[half])
 
     def part(self, part: int, parts: int) -> Self:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -29,7 +30,7 @@ from ...scenarios.region_tables.reading import RegionTables
 from ...scenarios.uncertainty import Score
 from .kernel.layout import NO_HOMICIDES, Model, Valuation, rows_in_lanes
 from .others_drinking import drunken_hours_by_group, others_factors
-from .random_streams import decision_codes, parameter_scores
+from .random_streams import SOBOL_BATCH, decision_codes, sobol_scores
 from .residents import residents_of
 from .stepping.own_rule import OwnRule
 from .study import Study
@@ -103,7 +104,9 @@ class Setup:
 def draw_scores(study: Study, draw: int) -> dict[str, Score]:
     """The standard normal score of each uncertain parameter in one parameter draw."""
     uncertain = study.inputs.uncertain
-    return uncertain.scores(parameter_scores(study.settings.seed, draw, uncertain.names).__getitem__)
+    batch, row = divmod(draw, SOBOL_BATCH)
+    scores = sobol_scores(study.settings.seed, batch, uncertain.names) if batch else study.first_scores
+    return uncertain.scores(dict(zip(uncertain.names, scores[row].tolist(), strict=True)).__getitem__)
 
 
 def set_up(study: Study, draw: int | None = None, scores: Mapping[str, Score] | None = None) -> Setup:
@@ -247,7 +250,10 @@ def _self_inflicted(region: Region) -> Floats:
 
 def life_expectancy(death_probability: Floats) -> Floats:
     """Years still to be lived [sex, age] by somebody who reaches the middle of that year of age."""
-    at_birthday = np.full((len(death_probability), OLDEST_AGE + 2), 0.5)
-    for age in _AGES[::-1]:
-        at_birthday[:, age] = 0.5 + (1 - death_probability[:, age]) * (0.5 + at_birthday[:, age + 1])
+    at_birthday = np.array(
+        [
+            [*accumulate(own[::-1], lambda later, dies: 0.5 + (1 - dies) * (0.5 + later), initial=0.5)][::-1]
+            for own in death_probability.tolist()
+        ]
+    )
     return (at_birthday[:, :-1] + at_birthday[:, 1:]) / 2

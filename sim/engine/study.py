@@ -26,6 +26,7 @@ from ...scenarios.parameters import value_at
 from ...scenarios.policy import Policy
 from ...scenarios.region_tables.reading import read_matrix
 from ...scenarios.settings import Settings
+from .random_streams import sobol_scores
 from .stepping.own_rule import OwnRule
 
 AS_IF_NEVER_NOTE = (
@@ -84,6 +85,11 @@ class Study:
         return as_json(self.settings.model_dump() | {"scenarios": scenarios} | rule)
 
     @cached_property
+    def first_scores(self) -> Floats:
+        """Those of the first batch of draws. They go to other processes with the study, which saves each an import."""
+        return sobol_scores(self.settings.seed, 0, self.inputs.uncertain.names)
+
+    @cached_property
     def fingerprint(self) -> str:
         """Differs whenever the results could."""
         everything = [self.repeatable_settings, as_json(self.inputs.values), self.digests]
@@ -97,6 +103,12 @@ def read_study(settings: Settings, rule: OwnRule | None = None) -> Study:
     survey = read_survey([Path(path) for path in settings.survey]) if settings.survey else stand_in_survey()
     posterior = read_posterior(Path(settings.posterior)) if settings.posterior else None
     return _study(settings, inputs, survey, posterior, rule)
+
+
+def study_with_settings(study: Study, changes: dict[str, Any]) -> Study:
+    """The same region and survey under other settings. No table or survey is read twice."""
+    settings = study.settings.model_copy(update=changes)
+    return _study(settings, read_inputs(settings, study.inputs), study.survey, study.posterior, study.rule)
 
 
 def study_with_scenarios(study: Study, scenarios: Sequence[dict[str, Any]]) -> Study:

@@ -25,13 +25,26 @@ def do_task(study: Study, number: int) -> Tally:
     setup = shared_setup(study, count if plan.has_draws else None)
     replication, part = divmod(number, plan.parts)
     halves = 1 + (plan.with_contrasts(count + 1) > count)
-    is_weighted = (
-        plan.has_draws and study.settings.method != "cohort" and draw_sample.suits(setup.agents, setup.census)
-    )
-    done = (do_part_of_draw if is_weighted else do_part)(study, setup, replication, part, plan.parts, halves)
+    is_weighted = plan.has_draws and _can_be_weighted(study, setup)
+    done = (_do_part_of_draw if is_weighted else do_part)(study, setup, replication, part, plan.parts, halves)
     if plan.has_draws and (number + 1) % plan.tasks_per_round == 0:
         return done._replace(drawn=setup.drawn, burden=attributable(setup))
     return done
+
+
+def _can_be_weighted(study: Study, setup: Setup) -> bool:
+    return study.settings.method != "cohort" and draw_sample.suits(setup.agents, setup.census)
+
+
+def one_quick_sample(study: Study, setup: Setup, narrow: bool = False) -> Tally:
+    """For comparing setups on the same people, where no standard error is wanted."""
+    if not _can_be_weighted(study, setup):
+        return do_part(study, setup, 0, 0, 1, 1)
+    grouping, sample = (
+        Grouping.of(study.settings.by),
+        Sample.of_draw(setup, study.settings.seed, narrow=narrow),
+    )
+    return tally(setup, grouping, _totals(sample, grouping, 1))
 
 
 def do_part(study: Study, setup: Setup, replication: int, part: int, parts: int, halves: int) -> Tally:
@@ -42,7 +55,7 @@ def do_part(study: Study, setup: Setup, replication: int, part: int, parts: int,
     return tally(setup, grouping, _totals(sample, grouping, halves) * setup.people_per_agent)
 
 
-def do_part_of_draw(
+def _do_part_of_draw(
     study: Study, setup: Setup, replication: int, part: int, parts: int, halves: int
 ) -> Tally:
     """A draw that has a contrast takes a second sample, only to show how far one sample is from another."""

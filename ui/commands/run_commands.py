@@ -159,14 +159,18 @@ def report(
 
 def _write_pages(results: "Results", folder: Path, charts: str | None) -> bool:
     """The report, and the brief if the results have its further runs. Returns whether the report has its charts."""
+    from ...sim.jobs.workers import open_pool
     from ..reports.report import write_report
 
-    is_whole = write_report(results, folder, charts)
-    if "brief" in results.run:
+    if "brief" not in results.run:
+        return write_report(results, folder, charts)
+    # The report mostly waits for the chart engine, which is another process.
+    with open_pool(1) as pool:
+        report = pool.submit(write_report, results, folder, charts)
         from ..brief.files import write_brief
 
         write_brief(results, folder)
-    return is_whole
+        return report.result()
 
 
 def study_of(**settings: Any) -> "Study":
@@ -190,6 +194,7 @@ def run_and_report(
 
     from ...sim.outcomes.result_folder import PDF, REPORT, add_to_run
     from ...sim.runner import Job, run_study
+    from ..reports.chart_engine import warm_up
     from ..reports.diagnostics import counts_table
     from ..reports.report import chart_format
     from . import terminal
@@ -204,6 +209,7 @@ def run_and_report(
             progress(done, total)
             if done == total:
                 bar.close()
+                warm_up()
 
         # A brief and its tables are published together. Any other run's tables are worth having without a report.
         is_brief = PDF in more_files

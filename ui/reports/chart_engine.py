@@ -42,6 +42,16 @@ def draw(specification: dict[str, Any], kind: str) -> bytes:
     return base64.b64decode(answer["picture"])
 
 
+def warm_up() -> None:
+    """The first chart takes a second longer than the others, which can pass while the caller does something else."""
+
+    def draw_nothing() -> None:
+        with suppress(DrawingError):
+            draw({"mark": "text", "data": {"values": [{}]}, "encoding": {"text": {"value": "0"}}}, "svg")
+
+    threading.Thread(target=draw_nothing, daemon=True).start()
+
+
 @cache
 def _engine() -> "subprocess.Popen[str]":
     # -P keeps the files beside this one, and the user's own, from shadowing Python's.
