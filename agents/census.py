@@ -71,6 +71,12 @@ def make_schedule(start_age: Ints, years: int, turning_years: Iterable[int], ban
     )
 
 
+def schedule_until(schedule: Schedule, year: int) -> Schedule:
+    """Without the periods that begin after this year, or after their cohort's entry if that is later."""
+    cohorts = np.arange(len(schedule.periods))
+    return schedule._replace(periods=schedule.period[cohorts, np.maximum(schedule.entry_year, year)] + 1)
+
+
 def schedule_of_bands(bands: int, years: int) -> Schedule:
     """A cohort for each age band, which stays in it for one period of all the years."""
     one_period = make_schedule(np.full(bands, ADULT_AGE), years, (), drinking_bands(by_age=False))

@@ -70,6 +70,9 @@ def _as_arrays(
         for position, value in enumerate(listed):
             row[..., position] = value
     only_from_drink = np.array([curve.form == "absolute" for curve in curves])
+    injuries = [region.nights and region.nights.injury_of(name) for name in names]
+    # An injury whose level is fitted gets a level for each of its conditions.
+    same_as = [injuries.index(own) if own and not own.with_alcohol else at for at, own in enumerate(injuries)]
     return Curves(
         form=np.array(forms),
         of_peak=np.array([curve.exposure == "peak" for curve in curves]),
@@ -80,6 +83,7 @@ def _as_arrays(
         gbd_weight=gbd_weight,
         gbd=gbd,
         odds_ratios=odds_tables(names, region.nights),
+        same_as=np.array(same_as),
         grams_per_drink=drinking.grams_per_drink,
         grams_per_weekly_drink=drinking.grams_per_weekly_drink,
         cap_grams_per_day=drinking.cap_drinks_per_week * drinking.grams_per_weekly_drink,

@@ -31,6 +31,7 @@ class Curves(NamedTuple):
     gbd_weight: Singles  # [curve]
     gbd: Singles  # [curve, sex, gram a day]
     odds_ratios: Singles  # [curve, sex, gram on an occasion] for those that follow occasions
+    same_as: Ints  # [curve] the first that has the same risks: several injuries share their odds
     grams_per_drink: float
     grams_per_weekly_drink: float
     cap_grams_per_day: float
@@ -148,7 +149,12 @@ def relative_risks(
         for period in range(schedule.periods[cohort]):
             band = schedule.band[cohort, period]
             for curve in range(len(curves.form)):
-                _fill_curve(curves, curve, blocks[index], band, behaviour[period], risks[period, curve])
+                risk = risks[period, curve]
+                if curves.same_as[curve] == curve:
+                    _fill_curve(curves, curve, blocks[index], band, behaviour[period], risk)
+                    continue
+                for at in range(blocks[index, START], blocks[index, STOP], LANES):
+                    store(risk, at, load(risks[period, curves.same_as[curve]], at))
 
 
 def direct_harm(hours_lost: Singles, elasticity: float) -> Floats:

@@ -1,75 +1,64 @@
-"""What a parameter draw costs, and how good its intervals are, beside another version in the same run.
+"""How parameter draws share the cores, and how steady their intervals are.
 
-    python benchmarks/draws.py PYTHON [speed] [precision] [today]
-
-PYTHON has the other version installed, such as 1.0, whose draws are plain random ones of plain random people.
+python benchmarks/draws.py [cores] [cluster] [precision]
 """
 
-import json
-import subprocess
+import gc
 import sys
-import tempfile
+import time
 
 import numpy as np
 
-TIMED = """
-import gc, json, sys, time
 from lastround.sim import run
-gc.set_threshold(200_000, 20, 100)
-settings = json.loads(sys.argv[1])
-run("midnight", agents=2000, draws=2)
-began = time.perf_counter()
-results = run(**settings)
-deaths = -results.draws.pivot(index="draw", columns="scenario", values="deaths_change")
-print(json.dumps([time.perf_counter() - began, deaths.to_numpy().tolist()]))
-"""
-FIVE = ["midnight", "1am", "mup-10", "mup-15", "treasury-duties"]
+
+BRIEF = {
+    "scenarios": ["midnight", "1am", "mup-15", "treasury-duties"],
+    "region": "western-cape-2027",
+    "method": "expected",
+    "agents": 5000,
+}
 
 
-def timed(python, **settings):
-    """The seconds, and the deaths averted [draw, scenario]."""
-    printed = subprocess.check_output([python, "-c", TIMED, json.dumps(settings)], cwd=tempfile.gettempdir())
-    seconds, deaths = json.loads(printed)
-    return seconds, np.array(deaths)
+def seconds(**settings):
+    began = time.perf_counter()
+    run(**BRIEF, draws=512, **settings)
+    return time.perf_counter() - began
 
 
-def spread_of_ends(runs):
-    """How the ends of the 95% interval vary between runs [run, draw, scenario]: their sd over their mean."""
-    ends = np.percentile(runs, [2.5, 97.5], axis=1)
-    return ends.std(axis=1, ddof=1) / ends.mean(axis=1)
+def cores():
+    one, two = np.min([[seconds(workers=each) for each in (1, 2)] for _ in range(2)], axis=0)
+    print(
+        f"512 draws: {one:.0f} s on one core and {two:.0f} s on two, which is {one / two:.2f} times as fast."
+    )
 
 
-def speed(other):
-    print("| Draws of midnight | ms a draw | The other version | Times as fast |\n| --- | --: | --: | --: |")
-    for agents, method in ((2000, "expected"), (100_000, "expected"), (100_000, "sampled")):
-        settings = {"scenarios": "midnight", "agents": agents, "method": method, "draws": 500}
-        ours, theirs = (timed(python, **settings)[0] * 2 for python in (sys.executable, other))
+def cluster():
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as own:
+        print(f"512 draws: {seconds(scheduler=own.scheduler_address):.0f} s on a cluster of two workers.")
+
+
+def precision():
+    """Blocks of a Sobol sequence are each evenly spread. Resampling them gives what plain draws would."""
+    draws = run(**BRIEF, draws=2048).draws
+    deaths = -draws.pivot(index="draw", columns="scenario", values="deaths_change").to_numpy()
+    plain = np.random.default_rng(0).choice(deaths, (400, 256))
+    for name, runs in {"even": deaths.reshape(8, 256, -1), "plain": plain}.items():
+        figures = {"means": runs.mean(axis=1), "upper ends": np.percentile(runs, 97.5, axis=1)}
+        figures["lower ends"] = np.percentile(runs, 2.5, axis=1)
+        spread = {
+            name: (each.std(axis=0, ddof=1) / deaths.mean(axis=0)).mean() for name, each in figures.items()
+        }
         print(
-            f"| {agents:,} people, {method} | {ours:.0f} | {theirs:.0f} | {theirs / ours:.1f} |", flush=True
+            f"256 {name} draws vary by, as a share of the mean:",
+            *(f"{v:.1%} ({k})" for k, v in spread.items()),
         )
 
 
-def precision(_):
-    """Blocks of a Sobol sequence are each evenly spread. Resampling them gives what plain draws would."""
-    deaths = timed(sys.executable, scenarios="midnight", agents=5000, method="expected", draws=4096)[1]
-    plain = np.random.default_rng(0).choice(deaths, (400, 256))
-    for name, runs in {"even": deaths.reshape(16, 256, -1), "plain": plain}.items():
-        print(f"With 256 {name} draws, the ends vary by {spread_of_ends(runs).ravel().round(3)}.", flush=True)
-
-
-def today(_):
-    settings = {"region": "western-cape-2027", "agents": 5000, "method": "expected", "draws": 256}
-    seconds, runs = zip(
-        *(timed(sys.executable, scenarios=FIVE, seed=seed, **settings) for seed in range(5)), strict=True
-    )
-    spread = spread_of_ends(np.array(runs))
-    print(
-        f"2027, five policies, 256 draws: {min(seconds):.0f} s. "
-        f"The ends vary by {spread.mean():.1%} on average, and at most {spread.max():.1%}."
-    )
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, precision, today)}
-    for name in sys.argv[2:] or parts:
-        parts[name](sys.argv[1])
+    gc.set_threshold(200_000, 20, 100)
+    run(**BRIEF, draws=2)
+    parts = {part.__name__: part for part in (cores, cluster, precision)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -5,9 +5,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..agents.compiled.arrays import Floats
 from ..scenarios.errors import InputError
 from ..scenarios.files.typed_values import normal_name, parse_clock, parse_number, quoted
 from ..scenarios.levers.closing import NIGHT_ENDS
+from .outcomes.tables.changes import PERCENTILES
 
 _DAY = 24 * 60
 _CLOCK_KEY = "closing_time.at"
@@ -59,6 +61,21 @@ class Range:
     def value(self, place: float) -> float | str:
         """As a scenario would have it."""
         return "{:02}:{:02}".format(*divmod(int(place) % _DAY, 60)) if self.is_time else place
+
+    def where_draws_cross(self, places: list[float], misses: Floats) -> tuple[Any, Any]:
+        """The 95% range of the value at which a draw's miss [place, draw] first passes 0, or None beyond the places."""
+        starts_below = misses[0].mean() < 0
+        crossings = []
+        for own in misses.T:
+            if len(passes := np.flatnonzero(own[:-1] * own[1:] <= 0)):
+                at = passes[0]
+                part = own[at] / (own[at] - own[at + 1]) if own[at] else 0
+                crossings.append(places[at] + part * (places[at + 1] - places[at]))
+            else:
+                crossings.append(np.inf if (own[0] < 0) == starts_below else -np.inf)
+        ends = np.percentile(crossings, PERCENTILES, method="nearest")
+        low, high = (self.value(self.rounded(each)) if np.isfinite(each) else None for each in ends)
+        return low, high
 
 
 def _minutes(time: object) -> int:

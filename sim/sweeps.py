@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise, product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..scenarios.errors import InputError, nearest
@@ -18,6 +19,7 @@ from ..scenarios.settings import Settings, checked_settings
 from ..scenarios.shipped import USUAL_SEED
 from .engine.study import read_study
 from .jobs.dispatch import Progress
+from .jobs.processes import processes_for
 from .outcomes.figures import PolicyFigures, figures_of, records
 from .outcomes.tables.comparison import A_YEAR
 from .runner import Job, Location, Scenario, run_study
@@ -27,10 +29,11 @@ POOREST_SPEND, FRONTIER = "spend_change_poorest_two_quintiles", "on_frontier"
 _STEPS = {1: 9, 2: 5}
 _MOST_STEPS, _SCENARIOS_IN_A_RUN, _MOST_TRIES = 50, 50, 12
 _NEAR_ENOUGH = 0.001
+_AGENTS, _AGENTS_IN_A_DRAW = 100_000, 5_000
 _ROWS_NAMED = 3
 _NOT_OF_A_SWEEP = {"no_draws", "set", "not_costed", "income", "not_comparable"}
 """Codes of notes."""
-_ONLY_NOISE = ["scenario", "deaths_averted_low", "deaths_averted_high"]
+LOW, HIGH = "deaths_averted_low", "deaths_averted_high"
 Point = tuple[float, ...]
 
 
@@ -38,7 +41,9 @@ Point = tuple[float, ...]
 class Sweep:
     """`table` has a row for each value, with the columns of comparison.csv. `run` is the record of one of its runs.
 
-    `solution` is the row that meets the target, or None if there is no target or it is out of reach.
+    `solution` is the row that meets the target, or None if there is no target or it is out of reach. With draws
+    and one setting, `solution_range` holds the values that meet it in 95% of them. An end is None if it lies beyond the
+    values swept, and the whole is None for a figure that draws.csv does not give.
     """
 
     table: pd.DataFrame
@@ -47,6 +52,7 @@ class Sweep:
     solution: dict[str, Any] | None
     run: dict[str, Any] = field(repr=False)
     note_records: list[Note] = field(repr=False)
+    solution_range: tuple[Any, Any] | None = None
 
     @property
     def notes(self) -> list[str]:
@@ -61,21 +67,23 @@ def sweep(
     steps: int | None = None,
     region: Location = "western-cape",
     assumptions: str = "individual",
-    agents: int = 100_000,
+    agents: int | None = None,
     years: int = 20,
     seed: int = USUAL_SEED,
     set: Mapping[str, Any] | None = None,
     survey: Location | Sequence[Location] = (),
     posterior: Location | None = None,
     workers: int | None = None,
+    draws: int = 0,
 ) -> Sweep:
     """Run a scenario by the expected method across `vary`, such as `{"minimum_price.rand_per_drink": (10, 20)}`.
 
     With one setting, `target` is solved for. With two, the solution is the row that reaches it at the least extra
     spending by the poorest two quintiles. A target on that spending is a budget, within which most deaths are averted.
+    With `draws`, figures are means over them, and have ranges. `agents` is then 5,000 and otherwise 100,000.
     """
     given = {"region": region, "assumptions": assumptions, "agents": agents, "years": years, "seed": seed}
-    given |= {"set": set, "survey": survey, "posterior": posterior}
+    given |= {"set": set, "survey": survey, "posterior": posterior, "draws": draws}
     return run_sweep(
         checked_settings(scenarios=[scenario], method="expected", **given), vary, target, steps, workers
     )
@@ -96,7 +104,15 @@ def run_sweep(
         raise InputError(f"steps: {steps!r} is not possible. Choose 2 to {_MOST_STEPS}.")
     ranges = [Range.of(key, ends) for key, ends in vary.items()]
     goal = _goal(target)
-    runner = _Runner(settings, ranges, workers)
+    agents = settings.agents or (_AGENTS_IN_A_DRAW if settings.draws else _AGENTS)
+    with processes_for(workers, settings.draws):
+        return _swept(
+            _Runner(settings.model_copy(update={"agents": agents}), ranges, workers), steps, goal, progress
+        )
+
+
+def _swept(runner: "_Runner", steps: int, goal: tuple[str, float] | None, progress: Progress | None) -> Sweep:
+    ranges = runner.ranges
     points = list(product(*(each.places(steps) for each in ranges)))
     rows = runner.rows(points, progress)
     found = Sweep(
@@ -109,7 +125,12 @@ def run_sweep(
     if goal is None:
         return found
     tried = {point[0]: row for point, row in zip(points, rows, strict=True)}
-    return replace(found, solution=_solve(tried, ranges[0], goal, lambda place: runner.rows([(place,)])[0]))
+    solution = _solve(tried, ranges[0], goal, lambda place: runner.rows([(place,)])[0])
+    in_draws = {place: policy.in_draws(goal[0]) for (place,), policy in sorted(runner.policies.items())}
+    if solution is None or any(each is None for each in in_draws.values()):
+        return replace(found, solution=solution)
+    misses = np.array([*in_draws.values()]) - goal[1]
+    return replace(found, solution=solution, solution_range=ranges[0].where_draws_cross([*in_draws], misses))
 
 
 def _goal(target: Mapping[str, Any] | None) -> tuple[str, float] | None:
@@ -144,9 +165,11 @@ class _Runner:
             if len(inputs.scenarios) != 1:
                 raise InputError("A sweep takes one scenario. Name one of that set.")
             self._scenario = inputs.scenarios[0].tree
-        self._settings, self._ranges, self._workers = settings, ranges, workers
+        self._settings, self.ranges, self._workers = settings, ranges, workers
         self._overrides = overrides.of_region
         self.record: dict[str, Any] = {}
+        self.policies: dict[Point, PolicyFigures] = {}
+        """Kept only under draws."""
         self._rows_by_note: dict[Note, list[str]] = {}
         self._names: list[str] = []
 
@@ -166,10 +189,9 @@ class _Runner:
                     "set": self._overrides.with_values(dict(of_region)).as_set,
                 }
                 results = run_study(read_study(self._settings.model_copy(update=changes)), Job(self._workers))
-                rows |= {
-                    point: self._values(point) | _row(policy)
-                    for point, policy in zip(batch, figures_of(results), strict=True)
-                }
+                policies = dict(zip(batch, figures_of(results), strict=True))
+                rows |= {point: self._values(point) | _row(policy) for point, policy in policies.items()}
+                self.policies |= policies if self._settings.draws and len(self.ranges) == 1 else {}
                 self._keep_notes(results.run)
                 if progress:
                     progress(len(rows), len(points))
@@ -194,7 +216,7 @@ class _Runner:
                 self._rows_by_note.setdefault(replace(note, scenarios=()), []).extend(note.scenarios or names)
 
     def _values(self, point: Point) -> dict[str, Any]:
-        return {each.key: each.value(place) for each, place in zip(self._ranges, point, strict=True)}
+        return {each.key: each.value(place) for each, place in zip(self.ranges, point, strict=True)}
 
     def _tree(self, point: Point) -> dict[str, Any]:
         values = self._values(point)
@@ -207,7 +229,9 @@ class _Runner:
 
 
 def _row(policy: PolicyFigures) -> dict[str, Any]:
-    row = {column: value for column, value in policy.compared.items() if column not in _ONLY_NOISE}
+    # Without draws, an interval would be of simulation noise alone.
+    left_out = ("scenario",) if policy.results.draws is not None else ("scenario", LOW, HIGH)
+    row = {column: value for column, value in policy.compared.items() if column not in left_out}
     return row | {POOREST_SPEND: sum(policy.change("spend", group=each).value for each in ("Q1", "Q2"))}
 
 

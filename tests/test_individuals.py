@@ -63,9 +63,9 @@ def test_a_survey_of_ones_own_gives_its_own_rise():
         Survey(answers.assign(age=np.where(answers["age"] < 25, 39 - answers["age"], answers["age"])), ""),
         Path("falling.csv"),
     )
-    no_limit = {"drinking.most_drinks_under_18": 1000}
+    free = {"drinking.most_drinks_under_18": 1000}
     rising, falling = (
-        heavy_by_stage(people_of(survey=name, set=no_limit)[0]) for name in ("rising.csv", "falling.csv")
+        heavy_by_stage(people_of(survey=name, set=free)[0]) for name in ("rising.csv", "falling.csv")
     )
     assert (rising[:, 0] < rising[:, 2] / 1.8).all()
     assert (falling[:, 0] > falling[:, 2] * 1.5).all()

@@ -21,6 +21,7 @@ from lastround.agents.compiled.lanes import (
     log,
     most,
     pick,
+    pick_next,
     sqrt,
     store,
     total,
@@ -79,7 +80,9 @@ def every_operation(xs, ys, out):
         store(out[row], 0, numbers[row])
     for row in range(len(truths)):
         store(out[len(numbers) + row], 0, where(truths[row], 1, 0))
-    store(out[-1], 0, pick(ys, least(most(x, 0), LANES - 1)))
+    store(
+        out[-1], 0, pick(ys, least(most(x, 0), LANES - 2)) - 3 * pick_next(ys, least(most(x, 0), LANES - 2))
+    )
     return total(where(y == y, y, 0)), as_bits(x < y)
 
 

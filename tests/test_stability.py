@@ -30,7 +30,7 @@ FLAGS = {
     "by people charts workers scheduler resume out",
     "brief": "region assumptions method agents years seed replications draws set survey posterior by charts workers "
     "scheduler resume out",
-    "sweep": "vary target steps region assumptions agents years seed set survey posterior workers out",
+    "sweep": "vary target steps region assumptions agents years seed draws set survey posterior workers out",
     "burden": "region draws set survey posterior workers markdown",
     "scenarios": "",
     "params": "region set",

@@ -88,3 +88,36 @@ def test_an_edited_table_is_kept(cli, monkeypatch, has_digests):
 def test_a_sweep_that_makes_no_sense_is_refused(vary, more, named):
     with pytest.raises(InputError, match=named):
         sweep("mup-10", vary, agents=100, years=1, steps=2, **more)
+
+
+def test_draws_give_each_row_its_range_and_the_target_the_values_that_meet_it(cli):
+    size = {"agents": 2000, "years": 2, "draws": 21}
+    found = sweep("mup-10", {FLOOR: (6, 30)}, target={"deaths_averted": 150}, steps=13, **size)
+
+    def in_each_draw(floor):
+        results = run("mup-10", method="expected", set={FLOOR: floor}, **size)
+        return -results.draws["deaths_change"]
+
+    row = found.table.set_index(FLOOR).loc[10]
+    assert in_each_draw(10).quantile([0.025, 0.975]).tolist() == pytest.approx(
+        [row["deaths_averted_low"], row["deaths_averted_high"]], rel=1e-5
+    )
+    # Of 21 draws, the ends of the range are those of the most and the least hopeful.
+    low, high = found.solution_range
+    assert low < found.solution[FLOOR] < high
+    assert [in_each_draw(low).max(), in_each_draw(high).min()] == pytest.approx([150, 150], rel=0.03)
+    assert charts(found)["sweep"].to_dict(validate=True)
+    flags = [
+        "--steps",
+        "2",
+        "--agents",
+        "2000",
+        "--years",
+        "2",
+        "--draws",
+        "21",
+        "--target",
+        "deaths_averted=150",
+    ]
+    printed = cli("sweep", "mup-10", "--vary", f"{FLOOR}=6:{high - 1}", *flags).out
+    assert "to somewhere past" in printed

@@ -2,7 +2,7 @@
 
 from .arrays import Singles
 from .compiling import inlined
-from .lanes import Lanes, ceil, least, most, pick
+from .lanes import Lanes, ceil, least, most, pick, pick_next
 
 
 @inlined
@@ -12,4 +12,4 @@ def interpolated(table: Singles, position: Lanes) -> Lanes:
     position = least(most(position, 0), len(table) - 1)
     below = most(ceil(position) - 1, 0)
     low = pick(table, below)
-    return low + (position - below) * (pick(table[1:], below) - low)
+    return low + (position - below) * (pick_next(table, below) - low)

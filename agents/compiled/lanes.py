@@ -34,8 +34,13 @@ def store(row: Singles, first: int, values: Lanes) -> None:
 
 
 def pick(row: Singles, positions: Lanes) -> Lanes:
-    """Each person's own entry of a row. A position is rounded down, and must be within the row."""
-    return _Sixteen(row[_numbers(positions).astype(np.uint32)])
+    """Each person's own entry of a row. A position is rounded down, and must come before the row's last."""
+    return _Sixteen(row[:-1][_numbers(positions).astype(np.uint32)])
+
+
+def pick_next(row: Singles, positions: Lanes) -> Lanes:
+    """The entry after each person's own."""
+    return _Sixteen(row[1:][_numbers(positions).astype(np.uint32)])
 
 
 def same(value: Any) -> Lanes:

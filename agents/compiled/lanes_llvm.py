@@ -112,13 +112,20 @@ def _address(builder: Any, row: Any, first: Any) -> Any:
     return builder.bitcast(builder.gep(row, [first], inbounds=True), _FLOATS.as_pointer())
 
 
-def _pick(builder: Any, row: Any, positions: Any) -> Any:
-    whole = builder.fptosi(positions, _INTEGERS)
-    picked = ir.Constant(_FLOATS, None)
-    for lane in map(ir.IntType(32), range(LANES)):
-        entry = builder.gep(row, [builder.extract_element(whole, lane)], inbounds=True)
-        picked = builder.insert_element(picked, builder.load(entry), lane)
-    return picked
+def _pick(step: int) -> Emit:
+    """An entry and the next are loaded as one, so that picking both costs no more than picking either."""
+
+    def emit(builder: Any, row: Any, positions: Any) -> Any:
+        whole, pair = builder.fptosi(positions, _INTEGERS), ir.IntType(64)
+        pairs = ir.Constant(ir.VectorType(pair, LANES), None)
+        for lane in map(ir.IntType(32), range(LANES)):
+            entry = builder.gep(row, [builder.extract_element(whole, lane)], inbounds=True)
+            both = builder.load(builder.bitcast(entry, pair.as_pointer()), align=4)
+            pairs = builder.insert_element(pairs, both, lane)
+        entries = builder.bitcast(pairs, ir.VectorType(ir.FloatType(), 2 * LANES))
+        return _shuffled(builder, entries, [*range(step, 2 * LANES, 2)])
+
+    return emit
 
 
 def _intrinsic(name: str) -> Emit:
@@ -207,7 +214,8 @@ _define(
     [_ROW, types.intp, _NUMBERS],
     lambda b, row, at, x: b.store(x, _address(b, row, at), 4),
 )
-_define(lanes.pick, _NUMBERS, [_ROW, _NUMBERS], _pick)
+_define(lanes.pick, _NUMBERS, [_ROW, _NUMBERS], _pick(0))
+_define(lanes.pick_next, _NUMBERS, [_ROW, _NUMBERS], _pick(1))
 _define(lanes.same, _NUMBERS, _ONE, lambda _, values: values)
 _define(lanes.where, _NUMBERS, [_TRUTHS, *_TWO], ir.IRBuilder.select)
 _define(lanes.least, _NUMBERS, _TWO, _first_if("<"))

@@ -60,7 +60,7 @@ def _deaths_averted(study: Study, policy: Policy, scores: dict[str, float]) -> f
         ),
         inputs=replace(study.inputs, scenarios=(study.as_written(policy),), policies=(policy,)),
     )
-    setup = set_up(alone, scores=scores)
+    setup = set_up(alone, scores=scores, roughly=True)
     tally = one_quick_sample(alone, setup)
     return float((tally.baseline - tally.policy)[0, 0, -1, measure_keys(setup).index(DEATHS_KEY)])
 

@@ -153,7 +153,20 @@ def begin_lives(
     These lives take over the `buffer`, if given, from any that it held before.
     """
     buffer = buffer or Buffer()
-    lives = lives_of(sample.setup, *sample.draw(buffer), arms, keep_events, buffer)
+    return lives_from(sample, *sample.draw(buffer), arms, keep_events, buffer)
+
+
+def lives_from(
+    sample: Sample,
+    people: People,
+    ids: Ints,
+    keys: Words,
+    arms: Sequence[int],
+    keep_events: bool,
+    buffer: Buffer,
+) -> Lives:
+    """As `begin_lives`, for some blocks of a sample that has been drawn."""
+    lives = lives_of(sample.setup, people, ids, keys, arms, keep_events, buffer)
     return replace(lives, weights=sample.weights_of_blocks(lives.people))
 
 
@@ -168,23 +181,32 @@ def add_lives(
         if held:
             lives = begin_lives(chunk, arms, buffer=buffer)
             lives.advance(0, grouping.slots(lives.people.blocks, setup.census.start_age), totals)
-            continue
-        people, _, keys = chunk.draw(buffer)
-        slots, weights = (
-            grouping.slots(people.blocks, setup.census.start_age),
-            chunk.weights_of_blocks(people),
-        )
-        if setup.model.sampled:
-            parts = whole_blocks(people)
         else:
-            people, parts = packed(people, chunk.subsample_of_blocks(people), setup.model.schedule)
-        # Rows no longer than the largest block needs lie close together in the processor's cache.
-        places = padded((people.blocks[:, STOP] - people.blocks[:, START]).max()) + LANES
-        state = _empty_arms(setup, arms, len(people.usual), places, False, buffer)._replace(
-            one_block_only=True
-        )
-        levers = [setup.arms[each].levers for each in arms]
-        advance(setup.model, levers, people, parts, keys, state, 0, weights, slots, totals)
+            people, _, keys = chunk.draw(buffer)
+            add_blocks(chunk, people, keys, arms, grouping, totals, buffer)
+
+
+def add_blocks(
+    sample: Sample,
+    people: People,
+    keys: Words,
+    arms: Sequence[int],
+    grouping: Grouping,
+    totals: Floats,
+    buffer: Buffer,
+) -> None:
+    """As `add_lives`, for some blocks of a sample that has been drawn."""
+    setup = sample.setup
+    slots, weights = grouping.slots(people.blocks, setup.census.start_age), sample.weights_of_blocks(people)
+    if setup.model.sampled:
+        parts = whole_blocks(people)
+    else:
+        people, parts = packed(people, sample.subsample_of_blocks(people), setup.model.schedule)
+    # Rows no longer than the largest block needs lie close together in the processor's cache.
+    places = padded((people.blocks[:, STOP] - people.blocks[:, START]).max()) + LANES
+    state = _empty_arms(setup, arms, len(people.usual), places, False, buffer)._replace(one_block_only=True)
+    levers = [setup.arms[each].levers for each in arms]
+    advance(setup.model, levers, people, parts, keys, state, 0, weights, slots, totals)
 
 
 def _empty_arms(

@@ -109,8 +109,10 @@ def draw_scores(study: Study, draw: int) -> dict[str, Score]:
     return uncertain.scores(dict(zip(uncertain.names, scores[row].tolist(), strict=True)).__getitem__)
 
 
-def set_up(study: Study, draw: int | None = None, scores: Mapping[str, Score] | None = None) -> Setup:
-    """At the central values, or at a parameter draw, or with some parameters at chosen scores."""
+def set_up(
+    study: Study, draw: int | None = None, scores: Mapping[str, Score] | None = None, roughly: bool = False
+) -> Setup:
+    """At the central values, at a parameter draw, or at chosen scores. `roughly` is with as few points as a draw."""
     settings, tables = study.settings, study.inputs.tables
     scores = (scores or {}) if draw is None else draw_scores(study, draw)
     values = study.inputs.values_at(scores)
@@ -127,7 +129,7 @@ def set_up(study: Study, draw: int | None = None, scores: Mapping[str, Score] | 
     arms, drunken_hours = _arms(study, region, policies, market), None
     if region.nights:
         drunken_hours = drunken_hours_by_group(
-            [arm.levers for arm in arms], profiles, habits, adults, of_draw=draw is not None
+            [arm.levers for arm in arms], profiles, habits, adults, of_draw=roughly or draw is not None
         )
         factors = others_factors(region, drunken_hours[0], drunken_hours)
         arms = tuple(replace(arm, others=own) for arm, own in zip(arms, factors, strict=True))

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
+from ...agents.compiled.arrays import Floats
+from .measures import MEASURES
 from .periods import Period, periods_of
 from .results import Results
 
@@ -77,6 +79,21 @@ class PolicyFigures:
     def money(self) -> FirstYearMoney:
         columns = ("spend_change", "retail_revenue_change", "tax_change")
         return FirstYearMoney(*(self.beyond_rounding(self.compared[column]) for column in columns))
+
+    def in_draws(self, figure: str) -> Floats | None:
+        """A column of the comparison in each draw, if draws.csv has what it is made from."""
+        if self.results.draws is None:
+            return None
+        draws = self._own(self.results.draws)
+        found = {str(name): column for name, column in draws.items() if str(name).endswith("_change")}
+        for each in MEASURES:
+            if (change := found.get(f"{each.name}_change")) is not None and each.compared_as:
+                found[each.column] = change if each.compared_as == "gained" else -change
+        found["deaths_averted"] = -draws["deaths_change"]
+        found["deaths_averted_a_year"] = found["deaths_averted"] / self.period.years
+        found["tax_change"] = draws["vat_change"] + draws["excise_change"]
+        found["drinks_percent"] = 100 * draws["drinks_change"] / self.baseline("drinks")
+        return found[figure].to_numpy(float) if figure in found else None
 
     def beyond_rounding(self, rand: float) -> float:
         return rand if abs(rand) > self.baseline("spend") * _ROUNDING_OF_MONEY else 0.0

@@ -1,16 +1,15 @@
 """results.xlsx: a summary, the tables and the inputs. Text is always stored as text, and never as a formula."""
 
+import io
 import json
 import math
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
 
 from ...scenarios.files.typed_values import storable
 from ...scenarios.notes import notes_of
@@ -25,29 +24,35 @@ _YEARS = ("year", "first_year", "last_year", "first_policy_year", "last_policy_y
 _OF_AN_INPUT = ["key", "value", "unit", "status", "source", "draw", "origin", "inherited_from"]
 _WIDEST_COLUMN, _LONGEST_TEXT = 60, 32_000
 _FORMATS = {100: "#,##0", 0.1: "0.00", 0.001: "0.0000"}
-_BOLD = Font(bold=True)
 
 
 def write_workbook(brief: Brief, path: Path) -> None:
-    book = Workbook(write_only=True)
-    for name, table in _sheets(brief).items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "B2"
-        for number, column in enumerate(table.columns, 1):
-            texts = [str(column), *(each for each in table[column].unique() if isinstance(each, str))]
-            width = max(13, min(max(map(len, texts)) + 3, _WIDEST_COLUMN))
-            sheet.column_dimensions[get_column_letter(number)].width = width
-        header = [_cell(sheet, column, False) for column in table.columns]
-        for cell in header:
-            cell.font = _BOLD
-        sheet.append(header)
-        are_years = [column in _YEARS for column in table.columns]
-        for row in table.itertuples(index=False):
-            sheet.append([_cell(sheet, *each) for each in zip(row, are_years, strict=True)])
-    # Programs find a policy in the first sheet by its scenario's name. People open on the same figures in words.
-    book[_SUMMARY].sheet_state = "hidden"
-    book.active = book.sheetnames.index(_FINDINGS)
-    book.save(path)
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        style = cache(lambda form: book.add_format({"num_format": form}))
+        bold = book.add_format({"bold": True})
+        for name, table in _sheets(brief).items():
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes("B2")
+            for at, (heading, column) in enumerate(table.items()):
+                texts = [str(heading), *(each for each in column.unique() if isinstance(each, str))]
+                sheet.set_column(at, at, max(13, min(max(map(len, texts)) + 3, _WIDEST_COLUMN)))
+                sheet.write_string(0, at, storable(str(heading)), bold)
+                for row, value in enumerate(column.tolist(), 1):
+                    if isinstance(value, str):
+                        sheet.write_string(row, at, storable(value)[:_LONGEST_TEXT])
+                    elif isinstance(value, bool):
+                        sheet.write_boolean(row, at, value)
+                    elif math.isfinite(value):
+                        sheet.write_number(
+                            row, at, value, style("0" if heading in _YEARS else _number_format(value))
+                        )
+            # Programs find a policy in the first sheet by its scenario's name. People open on the same in words.
+            if name == _SUMMARY:
+                sheet.hide()
+            elif name == _FINDINGS:
+                sheet.activate()
+    path.write_bytes(content.getvalue())
 
 
 def _sheets(brief: Brief) -> dict[str, pd.DataFrame]:
@@ -142,18 +147,6 @@ def _equity_unit(run: dict[str, Any], measure: str, statistic: str) -> str:
     units = {"count": what, "per_adult": f"{what}, per adult", "per_100000": rate, "slope_index": rate}
     units |= {PER_DRINKER: f"{what}, per drinker", OF_INCOME: "%", OF_DRINKERS_INCOME: "%"}
     return units.get(statistic.removesuffix(FROM_START), "no unit")
-
-
-def _cell(sheet: Any, value: Any, is_year: bool) -> Any:
-    if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, storable(value)[:_LONGEST_TEXT])
-        cell.data_type = "s"
-        return cell
-    if not math.isfinite(value):
-        return None
-    cell = WriteOnlyCell(sheet, value)
-    cell.number_format = "0" if is_year else _number_format(value)
-    return cell
 
 
 def _number_format(value: float) -> str:

@@ -22,9 +22,12 @@ def sweep(
     steps: Annotated[int | None, Option(help="Values of each setting. Default: 9, or 5 for two.")] = None,
     region: options.Region = "western-cape",
     assumptions: options.Assumptions = "individual",
-    agents: Annotated[int, Option(help="Simulated people, entrants included.")] = 100_000,
+    agents: Annotated[
+        int | None, Option(help="Simulated people. Default: 100,000, or 5,000 in each draw.")
+    ] = None,
     years: options.Years = 20,
     seed: options.Seed = USUAL_SEED,
+    draws: options.Draws = 0,
     assignments: options.Set = None,
     survey: options.Survey = None,
     posterior: options.Posterior = None,
@@ -44,7 +47,7 @@ def sweep(
 
     given = {"region": region, "assumptions": assumptions, "agents": agents, "years": years, "seed": seed}
     inputs = {"set": options.overrides(assignments), "survey": survey, "posterior": posterior}
-    settings = checked_settings(scenarios=scenario, method="expected", **given, **inputs)
+    settings = checked_settings(scenarios=scenario, method="expected", draws=draws, **given, **inputs)
     ranges = _by_key(vary)
     if len(ranges) < len(vary):
         raise InputError("vary: the same setting is there twice. Keep one.")

@@ -8,15 +8,18 @@ import altair as alt
 
 from ...scenarios.notes import Note, limit, method
 from ...sim.outcomes.tables.comparison import A_YEAR
-from ...sim.sweeps import FRONTIER, POOREST_SPEND, Sweep
+from ...sim.sweeps import FRONTIER, HIGH, LOW, POOREST_SPEND, Sweep
 from .. import words
 from .drawing import BLUE, GREY, VERMILION, WIDTH, Chart, basis, titled
 from .pages import write_page
+
+_DEATHS = "Deaths averted in the whole run"
 
 
 def header(found: Sweep) -> list[str]:
     figures = [
         "Deaths averted",
+        *(["Range"] if LOW in found.table else []),
         "A year",
         "Drinks",
         "Spending",
@@ -35,6 +38,7 @@ def rows(found: Sweep) -> list[list[str]]:
         [
             *(_setting(row[key]) for key in found.keys),
             words.count(row["deaths_averted"]),
+            *([f"{words.rough(row[LOW])} to {words.rough(row[HIGH])}"] if LOW in row else []),
             words.count(row[A_YEAR]),
             words.percent(row["drinks_percent"], signed=True),
             *(words.rand(row[name], signed=True) for name in ("spend_change", POOREST_SPEND, "tax_change")),
@@ -66,7 +70,7 @@ def answer(found: Sweep) -> list[str]:
     settings = " and ".join(f"{key} = {_setting(row[key])}" for key in found.keys)
     reached = f"{name} = {words.number(row[name])}"
     if FRONTIER not in row:
-        return [f"{settings} comes nearest to the target of {goal}, and gives {reached}."]
+        return [f"{settings} comes nearest to the target of {goal}, and gives {reached}.", *_how_sure(found)]
     does = (
         f"averts the most deaths within R{goal}"
         if name == POOREST_SPEND
@@ -75,11 +79,33 @@ def answer(found: Sweep) -> list[str]:
     return [*sentences, f"Of these rows, {settings} {does} ({reached})."]
 
 
+def _how_sure(found: Sweep) -> list[str]:
+    if LOW not in found.table:
+        return []
+    if found.solution_range is None:
+        return [
+            "That is on average over the draws. They are not kept for this figure, so the value has no range."
+        ]
+    first, last = found.table[found.keys[0]].iloc[[0, -1]]
+    beyond = (f"before {_setting(first)}", f"past {_setting(last)}")
+    low, high = (
+        f"somewhere {words}" if end is None else _setting(end)
+        for end, words in zip(found.solution_range, beyond, strict=True)
+    )
+    return [
+        f"That is on average. In 95 of 100 draws, the value that meets the target is from {low} to {high}."
+    ]
+
+
 def notes(found: Sweep, assignments: list[str]) -> list[Note]:
     own = (
         f"Deaths are added up {'from each start' if 'start' in found.keys else words.common_span(found.run)}. The rest "
         f"are of the first policy year, in {found.run['price_year']} rand. Every row has the same people and the "
-        "central value of every other input. The true uncertainty is far wider, and 'lastround brief' measures it."
+    )
+    own += (
+        f"same {found.run['draws_done']:,} draws. Figures are their means, and a range holds 95 in 100 of them."
+        if LOW in found.table
+        else "central value of every other input. The true uncertainty is far wider, and --draws measures it."
     )
     return [
         limit("sweep", own),
@@ -97,13 +123,21 @@ def sweep_charts(found: Sweep) -> dict[str, Chart]:
         if is_time
         else alt.X("first:Q", scale=alt.Scale(zero=False))
     )
-    deaths = alt.Y("deaths_averted:Q", title="Deaths averted in the whole run")
+    deaths = alt.Y("deaths_averted:Q", title=_DEATHS)
     lines = alt.Chart().mark_line(point=True).encode(x=along.title(first), y=deaths)
-    about = ["Every other input is at its central value", *basis(found.run)]
+    has_range = LOW in table
+    about = [
+        "Means over the draws" if has_range else "Every other input is at its central value",
+        *basis(found.run),
+    ]
     if not second:
-        chart = lines.encode(color=alt.value(BLUE)).properties(
-            data=table[["first", "deaths_averted"]], width=WIDTH, height=260
-        )
+        chart = lines.encode(color=alt.value(BLUE))
+        if has_range:
+            band = alt.Chart().mark_area(color=BLUE, opacity=0.15)
+            chart = band.encode(x=along.title(first), y=alt.Y(f"{LOW}:Q", title=_DEATHS), y2=HIGH) + chart
+            about[0] += ", in a band that holds 95 in 100 of them"
+        shown = ["first", "deaths_averted", *([LOW, HIGH] if has_range else [])]
+        chart = chart.properties(data=table[shown], width=WIDTH, height=260)
         return {"sweep": titled(chart, "Deaths averted as the setting changes", about)}
     table = table.assign(second=table[second[0]].map(_setting))
     table = table[["first", "second", "millions", "deaths_averted", FRONTIER]]

@@ -81,11 +81,12 @@ def _with_alike_as_one(people: People, schedule: Schedule) -> tuple[Ints, Ints, 
     never = np.flatnonzero(blocks[block, KIND] == NEVER_DRINKS)
     is_lived = np.arange(most_periods)[:, None] < schedule.periods[blocks[block[never], COHORT]]
     periods_as_former = (is_lived & (people.usual[:, FORMER].take(places[never], axis=1) > 0)).sum(axis=0)
-    _, one_of_each, alike = np.unique(
-        block[never] * (most_periods + 1) + periods_as_former, return_index=True, return_counts=True
-    )
+    kind = block[never] * (most_periods + 1) + periods_as_former
+    alike = np.bincount(kind)
+    one_of_each = np.zeros_like(alike)
+    one_of_each[kind] = never
     counts = np.ones(len(places), np.int64)
     counts[never] = 0
-    counts[never[one_of_each]] = alike
+    counts[one_of_each[alike > 0]] = alike[alike > 0]
     is_kept = counts > 0
     return places[is_kept], block[is_kept], counts[is_kept]

@@ -1,11 +1,13 @@
 """Whole lives under a user's own rule, a batch of people at a time, so that memory stays flat."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from ....agents.blocks import KIND, NEVER_DRINKS
 from ....agents.compiled.arrays import Floats, Ints, Singles
 from ....agents.compiled.buffers import Buffer
 from ....agents.compiled.lanes import LANES
@@ -13,11 +15,12 @@ from ....agents.nights.own_rules import hours_under_own_rule
 from ....scenarios.settings import Settings
 from .. import draw_sample
 from ..grouping import Grouping
-from ..lives import Lives, begin_lives, chunk_size
+from ..lives import Lives, add_blocks, begin_lives, chunk_size, lives_from
 from ..others_drinking import others_factors
 from ..sample import Sample
 from ..set_up import Setup
 from .batch_model import BatchModel
+from .own_rule import has_yearly_step
 from .population import SteppedPopulation
 
 _CHUNKS_TO_A_BATCH = 6
@@ -66,26 +69,47 @@ def year_by_year(
     sample: Sample, arms: Sequence[int], buffer: Buffer | None = None, id_step: float = 1
 ) -> Iterator[YearByYear]:
     """`id_step` is how many times smaller than the run's this sample is."""
-    lives = begin_lives(sample, arms, keep_events=True, buffer=buffer)
+    with closing(
+        _stepping(sample, begin_lives(sample, arms, keep_events=True, buffer=buffer), id_step)
+    ) as years:
+        yield years
+
+
+def _stepping(sample: Sample, lives: Lives, id_step: float) -> YearByYear:
     if sample.weights is not None:
         # A draw's people all have even ids, or all odd ones, which would mislead a rule that goes by them.
         lives = replace(lives, ids=lives.ids // 2)
-    years = YearByYear(lives.with_ids_spread(id_step))
-    try:
-        yield years
-    finally:
-        years.close()
+    return YearByYear(lives.with_ids_spread(id_step))
+
+
+def _those_asked(
+    sample: Sample, arms: Sequence[int], buffer: Buffer, add_others: Callable[..., None], id_step: float = 1
+) -> Iterator[YearByYear]:
+    """Each batch in turn. No rule is asked about those who never drink, so they need not stop every year."""
+    rule = sample.setup.rule
+    assert rule
+    for batch in sample.chunks(_CHUNKS_TO_A_BATCH * chunk_size(sample.setup, len(arms)), _PADDING):
+        people, ids, keys = batch.draw(buffer)
+        is_asked = (people.blocks[:, KIND] != NEVER_DRINKS) | has_yearly_step(rule.drinker)
+        if not is_asked.all():
+            add_others(batch, people._replace(blocks=people.blocks[~is_asked]), keys)
+        if is_asked.any():
+            lives = lives_from(
+                batch, people._replace(blocks=people.blocks[is_asked]), ids, keys, arms, True, buffer
+            )
+            with closing(_stepping(batch, lives, id_step)) as years:
+                yield years
 
 
 def add_lives_under_rule(
     sample: Sample, arms: Sequence[int], grouping: Grouping, totals: Floats, buffer: Buffer
 ) -> None:
     """As `add_lives`, for a setup with an own rule."""
-    for batch in _batches(sample, len(arms)):
-        with year_by_year(batch, arms, buffer) as years:
-            slots = grouping.slots(years.lives.people.blocks, sample.setup.census.start_age)
-            for year in range(sample.setup.years):
-                totals[:, :, year] += years.live(year, slots, len(totals))
+    add_others = partial(add_blocks, arms=arms, grouping=grouping, totals=totals, buffer=buffer)
+    for years in _those_asked(sample, arms, buffer, add_others):
+        slots = grouping.slots(years.lives.people.blocks, sample.setup.census.start_age)
+        for year in range(sample.setup.years):
+            totals[:, :, year] += years.live(year, slots, len(totals))
 
 
 def with_others_under_rule(setup: Setup, settings: Settings, draw: int | None) -> Setup:
@@ -99,8 +123,8 @@ def with_others_under_rule(setup: Setup, settings: Settings, draw: int | None) -
     arms, buffer = [setup.arms[0]], Buffer()
     for arm in setup.policies:
         hours = np.zeros((3, *setup.arms[arm].others.shape[:3]))
-        for batch in _pilot_batches(setup, settings, draw, most):
-            with year_by_year(batch, [0, arm], buffer, max(setup.agents / most, 1)) as years:
+        for pilot in _pilots(setup, settings, draw, most):
+            for years in _those_asked(pilot, [0, arm], buffer, lambda *_: None, max(setup.agents / most, 1)):
                 by_person = years.lives.weights[years.lives.block_number]
                 for year in range(setup.years):
                     years.decide(year)
@@ -110,7 +134,7 @@ def with_others_under_rule(setup: Setup, settings: Settings, draw: int | None) -
     return replace(setup, arms=tuple(arms))
 
 
-def _pilot_batches(setup: Setup, settings: Settings, draw: int | None, most: int) -> Iterator[Sample]:
+def _pilots(setup: Setup, settings: Settings, draw: int | None, most: int) -> Iterator[Sample]:
     """The run's own first replications, up to `most` people, or else a smaller sample that is drawn in the same way."""
     pilot = replace(setup, agents=min(setup.agents, most))
     sample_of = (
@@ -118,7 +142,7 @@ def _pilot_batches(setup: Setup, settings: Settings, draw: int | None, most: int
     )
     for count in range(min(settings.replications, most // pilot.agents)):
         sample = sample_of(pilot, settings.seed, (draw or 0) * settings.replications + count)
-        yield from _batches(replace(sample, setup=setup), 2)
+        yield replace(sample, setup=setup)
 
 
 def others_under_rule(setup: Setup, arm: int, years: int | slice, hours: Floats) -> Singles:
@@ -126,7 +150,3 @@ def others_under_rule(setup: Setup, arm: int, years: int | slice, hours: Floats)
     assert setup.drunken_hours is not None
     today, proposed = setup.drunken_hours[0, years], setup.drunken_hours[arm, years]
     return others_factors(setup.region, today, hours_under_own_rule(today, proposed, *hours))
-
-
-def _batches(sample: Sample, arms: int) -> list[Sample]:
-    return sample.chunks(_CHUNKS_TO_A_BATCH * chunk_size(sample.setup, arms), _PADDING)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....agents import people as usual_fields
 from ....agents import response
-from ....agents.census import WEALTH
+from ....agents.census import WEALTH, schedule_until
 from ....agents.compiled.arrays import Floats, ratio
 from ....agents.compiled.buffers import Buffer
 from ....scenarios.region import WEEKS_PER_YEAR
@@ -38,7 +38,10 @@ class FirstYear:
 def first_years(setup: Setup, seed: int) -> dict[int, FirstYear]:
     """By the position of each policy's arm."""
     id_step = max(setup.agents / MOST_PEOPLE, 1)
-    setup = replace(setup, agents=min(setup.agents, MOST_PEOPLE))
+    schedule = schedule_until(setup.model.schedule, max(arm.levers.first_year for arm in setup.arms))
+    setup = replace(
+        setup, agents=min(setup.agents, MOST_PEOPLE), model=setup.model._replace(schedule=schedule)
+    )
     parts: dict[int, list[tuple[Floats, ...]]] = {index: [] for index in setup.policies}
     indices = sorted(parts, key=lambda index: setup.arms[index].levers.first_year)
     sample, buffer = Sample.of(setup, seed), Buffer()
