@@ -127,7 +127,7 @@ def _swept(runner: "_Runner", steps: int, goal: tuple[str, float] | None, progre
     tried = {point[0]: row for point, row in zip(points, rows, strict=True)}
     solution = _solve(tried, ranges[0], goal, lambda place: runner.rows([(place,)])[0])
     in_draws = {place: policy.in_draws(goal[0]) for (place,), policy in sorted(runner.policies.items())}
-    if solution is None or any(each is None for each in in_draws.values()):
+    if solution is None or not in_draws or any(each is None for each in in_draws.values()):
         return replace(found, solution=solution)
     misses = np.array([*in_draws.values()]) - goal[1]
     return replace(found, solution=solution, solution_range=ranges[0].where_draws_cross([*in_draws], misses))

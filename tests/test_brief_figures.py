@@ -129,7 +129,7 @@ def share_who_drink():
 INCOME_FACTOR = _income_factor()
 
 
-def central(folder, values=None, agents=10 * AGENTS):
+def central(folder, values=None, agents=200_000):
     return run("midnight", *(folder.parent / name for name in FILES), **SIZE, agents=agents, set=values or {})
 
 
@@ -189,7 +189,7 @@ def test_the_table_of_who_gains_and_who_pays(folder, pdf, policies):
         expected += [rand(each.per_adult("Q1")), rand(each.per_adult("Q5"))]
     assert numbers(table) == expected
     shares = [100 * policies[0].first("adults", group, "baseline") / ADULTS for group in ("Q1", "Q5")]
-    assert numbers(between(pdf[1], "poorest fifth are", "Who gains rests")) == [*map(places, shares)]
+    assert numbers(between(pdf[1], "poorest fifth are", "The rows under")) == [*map(places, shares)]
 
 
 def test_the_table_of_spending_against_income(pdf, policies):
@@ -205,22 +205,29 @@ def as_printed(figure):
 
 def test_poorest_and_richest_are_said_to_swap_only_where_they_do(folder, pdf, policies):
     at_central = central(folder).comparison.set_index("scenario")
-    poorest_lead = (at_central.filter(regex="q[15]_from_start").diff(axis=1).iloc[:, 1] < 0).to_dict()
+    rates = read_results(folder).run["brief"]["central_rates"]
+    for name, own in rates.items():
+        plain = at_central.loc[name].filter(regex="q[15]_from_start").tolist()
+        assert [own["Q1"], own["Q5"]] == pytest.approx(
+            plain, rel=0.15
+        )  # Three times the noise among the poorest.
+    poorest_lead = {name: own["Q1"] > own["Q5"] for name, own in rates.items()}
     swapped = [
         each.title
         for each in policies
         if (each.per_100000("Q1") > each.per_100000("Q5")) != poorest_lead[each.name]
+        and not 0.85 < rates[each.name]["Q1"] / rates[each.name]["Q5"] < 1 / 0.85
     ]
     said = pdf[1].partition("swap places")[2].partition(".")[0]
     assert [title for title in TITLES.values() if title in said] == swapped
 
 
-def test_what_alcohol_costs_today(pdf):
+def test_what_alcohol_costs_today(folder, pdf):
     def without_alcohol(values, **size):
         values = {"assumptions.disease_states": "published"} | values
         return run("no-alcohol", region=REGION, method="expected", years=1, set=values, **size)
 
-    drawn = without_alcohol({}, agents=10_000, draws=DRAWS)
+    drawn = without_alcohol({}, agents=100_000, draws=DRAWS)
     deaths = -drawn.draws["deaths_change"]
     by_gbd = without_alcohol({"gbd.weight": 1, "nights.injuries.*.conditions": []}, agents=200_000)
     injuries = sum(
@@ -231,22 +238,29 @@ def test_what_alcohol_costs_today(pdf):
     )
     text = between(pdf[0], "What alcohol costs today", "The policies")
     *figures, share_of_all, dalys, largest, gbd = numbers(text)
-    assert figures == [
-        26,
-        digits(deaths.mean(), 2),
-        2027,
-        *(digits(each, 2) for each in np.percentile(deaths, [2.5, 97.5])),
-    ]
+    # The brief takes the burden from arrays, and these runs simulate it.
+    today = read_results(folder).run["brief"]["today"]
+    assert [*today["deaths"], today["dalys"][0], today["deaths_by_gbd"]] == pytest.approx(
+        [
+            deaths.mean(),
+            *np.percentile(deaths, [2.5, 97.5]),
+            -drawn.draws["dalys_change"].mean(),
+            by_gbd.comparison["deaths_averted"].item(),
+        ],
+        rel=0.02,
+    )
+    mean, low, high = (digits(each, 2) for each in today["deaths"])
+    assert figures == [26, mean, 2027, low, high]
     # Children's deaths are a few in a hundred of all, and are not in a run's tables.
     assert (
         0.9 * 100 * deaths.mean() / adults_who_die - 0.5
         < share_of_all
         < 100 * deaths.mean() / adults_who_die + 0.5
     )
-    assert dalys == digits(-drawn.draws["dalys_change"].mean(), 2)
-    assert largest == places(100 * injuries / deaths.mean())
+    assert dalys == digits(today["dalys"][0], 2)
+    assert largest == pytest.approx(100 * injuries / deaths.mean(), abs=1)
     assert "is from injuries" in text
-    assert gbd == digits(by_gbd.comparison["deaths_averted"].item(), 2)
+    assert gbd == digits(today["deaths_by_gbd"], 2)
     assert ("outside that range" in text) == (gbd < figures[3])
 
 
@@ -266,7 +280,14 @@ def test_what_alcohol_costs_today(pdf):
     ],
 )
 def test_each_other_way_is_a_run_with_that_one_change(folder, pdf, policies, label, values):
-    averted = central(folder, values).comparison["deaths_averted"]
+    ways = pd.DataFrame(read_results(folder).run["brief"]["ways"])
+    averted, first = ways[label].to_numpy(), ways.iloc[:, 0].to_numpy()
+    plain, plain_first = (
+        central(folder, each).comparison["deaths_averted"].to_numpy() for each in (values, {})
+    )
+    # The brief has other people than a run, whose noise of 2% mostly cancels between two ways.
+    assert first == pytest.approx(plain_first, rel=0.04)
+    assert averted / first == pytest.approx(plain / plain_first, rel=0.02)
     expected = [people(deaths / each.years, 2) for deaths, each in zip(averted, policies, strict=True)]
     assert numbers(between(between(pdf[1], "Other ways", "Each later row"), label, "\0"))[:3] == expected
 
@@ -291,7 +312,9 @@ def test_each_input_that_is_named_moves_the_answer_as_it_says(folder, pdf):
         ],
     }
     text = between(pdf[1], "The assumptions that matter most", "Before you quote")
-    assert numbers(between(text, "\u201cLate floor\u201d averts", "deaths")) == [people(a_year({}), 2)]
+    assert numbers(between(text, "\u201cLate floor\u201d averts", "deaths")) == [
+        pytest.approx(a_year({}), rel=0.04)
+    ]
     for name, values in ends.items():
         # The brief moves each input on fewer people, and prints two digits.
         assert numbers(between(text, name, "\0"))[:2] == pytest.approx([*map(a_year, values)], rel=0.05)

@@ -219,7 +219,9 @@ def test_every_input_changes_the_results_and_is_drawn():
     assert not any(key.startswith("conditions.road_injury.risk") for key in inputs.uncertain.distributions)
     assert [key for key in numbers if np.array_equal(totals({key: 0.33})[1], usual)] == []
     for score in (-6, 6):
-        assert inputs.at(dict.fromkeys(numbers, score))[0].nights != inputs.region.nights
+        assert (
+            inputs.checked(inputs.values_at(dict.fromkeys(numbers, score)))[0].nights != inputs.region.nights
+        )
 
 
 @pytest.mark.parametrize(
@@ -257,7 +259,8 @@ def stepped(**settings):
 
 def test_the_mesa_model_gives_the_runs_answer():
     by_steps, whole = stepped().results(), expected("midnight", agents=3000, years=3)
-    np.testing.assert_allclose(by_steps["policy"], whole["policy"], rtol=1e-9)
+    # The run packs its people into lanes, so the two add up in another order, in single precision.
+    np.testing.assert_allclose(by_steps["policy"], whole["policy"], rtol=np.finfo(np.float32).eps)
 
 
 def test_a_users_own_rule_moves_occasions_and_other_peoples_risk():

@@ -107,7 +107,9 @@ def test_a_rule_that_agrees_changes_nothing_and_one_that_resists_undoes_everythi
     scenarios = ["midnight", {"name": "late", "start": 2019, "minimum_price": {"rand_per_drink": 15}}]
     usual = run(scenarios, **settings).results
     agreed = run(scenarios, drinker=on_arrays(lambda _, usual, proposed: proposed), **settings).results
-    np.testing.assert_allclose(agreed[["policy", "se"]], usual[["policy", "se"]], rtol=1e-4, atol=0.05)
+    # Only the run without a rule packs its people into lanes, so totals round differently in single precision.
+    rounding = 0.05 + np.finfo(np.float32).eps * usual[["baseline"]].abs().to_numpy()
+    assert np.isclose(agreed[["policy", "se"]], usual[["policy", "se"]], rtol=1e-4, atol=rounding).all()
     resisted = run(scenarios, drinker=on_arrays(lambda _, usual, proposed: usual), **settings).results
     for name in ("midnight", "late"):
         assert relative_change(resisted, "deaths", scenario=name) == pytest.approx(0, abs=1e-6)

@@ -121,6 +121,7 @@ def test_every_parameter_changes_the_results():
         "brief-intervention",
     ]
     special = {
+        "alignment.drinkers_percent": {"male": 60, "female": 25},  # The margins set its level.
         "basket.percent": {"beer": 52, "cider": 8, "wine": 18, "spirits": 18, "rtd": 4},
         "basket.relative_price": {"beer": 1, "cider": 1, "wine": 1, "spirits": 1, "rtd": 1},
         "brief_intervention.fade_years": 3,

@@ -46,7 +46,8 @@ class Inputs:
     scenarios: tuple[ScenarioFile, ...]
     region: Region
     policies: tuple[Policy, ...]
-    table_sources: dict[str, TableSource]
+    table_sources: str
+    """As text, since a path cannot travel between systems."""
     tables: RegionTables
     uncertain: Uncertain
     overrides: Overrides
@@ -116,11 +117,13 @@ def read_inputs(settings: Settings, earlier: Inputs | None = None) -> Inputs:
     scenarios, idle = _override_scenarios(read_scenarios(settings.scenarios), given.of_policies)
     policies = _checked_policies(scenarios, values, overrides, region, settings)
     sources = _table_sources(region, folder, overrides)
-    tables = earlier.tables if earlier and earlier.table_sources == sources else read_region_tables(sources)
+    tables = (
+        earlier.tables if earlier and earlier.table_sources == str(sources) else read_region_tables(sources)
+    )
     check_names(region, tables, values, folder)
     drawn = {key: about.draw for key, about in provenance.items() if about.draw and not region.ignores(key)}
     varied = uncertain(drawn, region.covariances, declared)
-    return Inputs(values, provenance, scenarios, region, policies, sources, tables, varied, given, idle)
+    return Inputs(values, provenance, scenarios, region, policies, str(sources), tables, varied, given, idle)
 
 
 def with_scenarios(inputs: Inputs, settings: Settings) -> Inputs:

@@ -22,7 +22,7 @@ from ..outcomes.tables.changes import PER_PERSON_YEARS
 from ..runner import axes_of
 
 CENTRAL, GBD = "Each input at its central value", "The Global Burden of Disease study's risks"
-_AGENTS, _TIMES_A_DRAW = 30_000, 10
+_AGENTS = 30_000
 _NO_OCCASIONS: Tree = {"nights.injuries.*.conditions": []}
 
 
@@ -69,7 +69,7 @@ def _run(study: Study, label: str, overrides: Overrides) -> Way | None:
     settings = study.settings
     size = {
         "method": "cohort" if settings.method == "cohort" else "expected",
-        "agents": min(_AGENTS, _TIMES_A_DRAW * (settings.agents or _AGENTS)),
+        "agents": _AGENTS,
         "draws": 0,
         "replications": 1,
     }

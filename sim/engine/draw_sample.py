@@ -22,7 +22,7 @@ def suits(agents: int, census: Census) -> bool:
 
 
 def draw_subsamples(
-    census: Census, agents: int, sample: int, random: np.random.Generator, narrow: bool
+    census: Census, agents: int, sample: int, random: np.random.Generator, narrow: bool = False
 ) -> tuple[Ints, Floats]:
     """The subsamples, and the residents for whom a person of each of their strata stands [stratum].
 

@@ -174,16 +174,14 @@ def add_lives(
     sample: Sample, arms: Sequence[int], grouping: Grouping, totals: Floats, buffer: Buffer
 ) -> None:
     """Add these people's whole lives to `totals`. It is quicker than keeping them as `Lives`, and the same."""
-    setup = sample.setup
-    # Harm elasticities are applied in NumPy, so they need everybody's risks at once.
-    held = len(arms) if any(setup.arms[each].harm_elasticity for each in arms) else 0
-    for chunk in sample.chunks(chunk_size(setup, held)):
-        if held:
-            lives = begin_lives(chunk, arms, buffer=buffer)
-            lives.advance(0, grouping.slots(lives.people.blocks, setup.census.start_age), totals)
-        else:
-            people, _, keys = chunk.draw(buffer)
-            add_blocks(chunk, people, keys, arms, grouping, totals, buffer)
+    for chunk in sample.chunks(chunk_size(sample.setup, len(arms) * _needs_all_risks(sample.setup, arms))):
+        people, _, keys = chunk.draw(buffer)
+        add_blocks(chunk, people, keys, arms, grouping, totals, buffer)
+
+
+def _needs_all_risks(setup: Setup, arms: Sequence[int]) -> bool:
+    """Harm elasticities are applied in NumPy, so they need everybody's risks at once."""
+    return any(setup.arms[each].harm_elasticity for each in arms)
 
 
 def add_blocks(
@@ -202,9 +200,14 @@ def add_blocks(
         parts = whole_blocks(people)
     else:
         people, parts = packed(people, sample.subsample_of_blocks(people), setup.model.schedule)
-    # Rows no longer than the largest block needs lie close together in the processor's cache.
-    places = padded((people.blocks[:, STOP] - people.blocks[:, START]).max()) + LANES
-    state = _empty_arms(setup, arms, len(people.usual), places, False, buffer)._replace(one_block_only=True)
+    if _needs_all_risks(setup, arms):
+        state = lives_of(setup, people, people.source, keys, arms, False, buffer).state
+    else:
+        # Rows no longer than the largest block needs lie close together in the processor's cache.
+        places = padded((people.blocks[:, STOP] - people.blocks[:, START]).max()) + LANES
+        state = _empty_arms(setup, arms, len(people.usual), places, False, buffer)._replace(
+            one_block_only=True
+        )
     levers = [setup.arms[each].levers for each in arms]
     advance(setup.model, levers, people, parts, keys, state, 0, weights, slots, totals)
 

@@ -28,7 +28,7 @@ from ...scenarios.policy import Policy
 from ...scenarios.region import Region
 from ...scenarios.region_tables.reading import RegionTables
 from ...scenarios.uncertainty import Score
-from .kernel.layout import NO_HOMICIDES, Model, Valuation, rows_in_lanes
+from .kernel.layout import NO_HOMICIDES, Model, Valuation
 from .others_drinking import drunken_hours_by_group, others_factors
 from .random_streams import SOBOL_BATCH, decision_codes, sobol_scores
 from .residents import residents_of
@@ -146,8 +146,6 @@ def set_up(
     if study.rule:
         # A rule can change behaviour in any year, so each year is a period of its own.
         turning = set(range(settings.years))
-    sampled, nights = settings.method == "sampled", region.nights is not None
-    valuation = _valuation(region, [*conditions.values()], tables.death_probability)
     return Setup(
         region=region,
         conditions=conditions,
@@ -169,16 +167,15 @@ def set_up(
         drawn=np.array([first_number(value_at(values, key)) for key in scores]),
         rule=study.rule,
         model=Model(
-            sampled=sampled,
-            nights=nights,
+            sampled=settings.method == "sampled",
+            nights=region.nights is not None,
             decisions=decision_codes([*conditions, "other"]),
             lasting_conditions=np.flatnonzero(rates.lasting),
-            rows_in_lanes=rows_in_lanes(rates.lasting, valuation.has_cases, sampled, nights),
             schedule=make_schedule(census.start_age, settings.years, turning, profiles.band_of_age),
             curves=curves,
             lags=_lags([*conditions.values()], rates.death_curve, settings.years),
             rates=rates,
-            valuation=valuation,
+            valuation=_valuation(region, [*conditions.values()], tables.death_probability),
         ),
     )
 

@@ -18,6 +18,8 @@ from ..words import percent, rand, rough
 
 _MOST_POLICIES, _MOST_INPUTS, _LONGEST_TITLE = 12, 3, 40
 _LARGE_DOUBTS = ("closing_time.non_compliance", "closing_time.offsite_substitution", "excise.pass_through")
+_BEYOND_NOISE = 0.15
+"""Three times that in the poorest's rate at central values."""
 _MARK = "\u2020"
 
 
@@ -284,7 +286,12 @@ def _equity_note(brief: Brief) -> str:
             equity_value(policy, "deaths_averted", f"per_100000{FROM_START}", end) for end in ENDS_OF_WEALTH
         ]
         central = [brief.checks["central_rates"][policy.name].get(end, math.nan) for end in ENDS_OF_WEALTH]
-        return abs(policy.deaths_a_year.value) >= 0.5 and (mean[0] - mean[1]) * (central[0] - central[1]) < 0
+        is_clear = abs(central[0] - central[1]) > _BEYOND_NOISE * max(map(abs, central))
+        return (
+            is_clear
+            and abs(policy.deaths_a_year.value) >= 0.5
+            and (mean[0] - mean[1]) * (central[0] - central[1]) < 0
+        )
 
     if swapped := [brief.quoted(each) for each in brief.shown if swaps(each)]:
         sentences.append(

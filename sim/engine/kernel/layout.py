@@ -51,7 +51,6 @@ class Model(NamedTuple):
     nights: bool
     decisions: Words  # [condition, then other causes] codes from `decision_codes`
     lasting_conditions: Ints
-    rows_in_lanes: Ints  # from `rows_in_lanes`
     schedule: Schedule
     curves: Curves
     lags: Lags
@@ -82,6 +81,7 @@ class Scratch(NamedTuple):
 
     block: Ints  # [1, column]
     offers: Singles
+    rows_in_lanes: Ints
     in_lanes: Singles  # [arm, row, lane] this year's rows, before their lanes are added up
     rows: Floats  # [arm of each part in turn, year, row]
     flat_rows: Floats  # the same, with each arm's in one line
@@ -117,14 +117,12 @@ def row_count(conditions: int, nights: bool) -> int:
     return FIRST_CONDITION + CONDITION_ROWS * conditions + NIGHT_ROWS * nights
 
 
-def rows_in_lanes(lasting: Bools, has_cases: Bools, sampled: bool, nights: bool) -> Ints:
+def rows_in_lanes(model: Model) -> Ints:
     """The rows that are counted over everybody. The others are counted event by event, or follow from these."""
-    rows = [*range(SUMMED_FIELDS), ADULTS, *(row_of(each, CASE_YEARS) for each in np.flatnonzero(lasting))]
-    if nights:
-        rows += [
-            row_count(len(lasting), nights) + OCCASIONS_ROW + each for each in range(SUMMED_NIGHT_FIELDS)
-        ]
-    if not sampled:
-        rows += [OTHER_DEATHS, *(row_of(each, DEATHS) for each in range(len(lasting)))]
-        rows += [row_of(each, NEW_CASES) for each in np.flatnonzero(has_cases)]
-    return np.array([*map(int, rows)])
+    of_conditions = FIRST_CONDITION + CONDITION_ROWS * np.arange(len(model.rates.lasting))
+    rows = [range(SUMMED_FIELDS), [ADULTS], of_conditions[model.rates.lasting] + CASE_YEARS]
+    if model.nights:
+        rows += [row_count(len(of_conditions), True) + OCCASIONS_ROW + np.arange(SUMMED_NIGHT_FIELDS)]
+    if not model.sampled:
+        rows += [[OTHER_DEATHS], of_conditions + DEATHS, of_conditions[model.valuation.has_cases] + NEW_CASES]
+    return np.concatenate(rows)

@@ -29,7 +29,7 @@ from .counting import (
     value_year,
 )
 from .expected import expect_year
-from .layout import Arms, Index, Model, Scratch, Words, Year
+from .layout import Arms, Index, Model, Scratch, Words, Year, rows_in_lanes
 from .sampled import sample_year
 from .screening import prepare_screening
 from .weighted_lanes import MOST_PARTS, Parts
@@ -73,7 +73,7 @@ def _live_block(
         for arm in range(living_arms):
             for part in range(len(lanes_of_parts)):
                 row = scratch.rows[part * len(arms.alive) + np.int64(arm), now.row]
-                add_up_lanes(model.rows_in_lanes, scratch.in_lanes[arm], load(lanes_of_parts[part], 0), row)
+                add_up_lanes(scratch.rows_in_lanes, scratch.in_lanes[arm], load(lanes_of_parts[part], 0), row)
                 _close_year(model, arms.others[arm, year, now.sex, now.wealth], now, row)
 
 
@@ -213,6 +213,7 @@ def advance(
     scratch = Scratch(
         block=np.empty_like(people.blocks[:1]),
         offers=offer_buffer(),
+        rows_in_lanes=rows_in_lanes(model),
         in_lanes=aligned(all_arms, row_count, LANES),
         rows=rows,
         flat_rows=rows.reshape(len(rows), -1),
