@@ -8,7 +8,7 @@ from .levers.closing import ClosingTime
 from .levers.lever import Lever, Setting
 from .levers.others import Advertising, BriefIntervention, NoAlcohol, OffsiteHours, OutletDensity
 from .levers.prices import BelowCostBan, DiscountLimit, Excise, MinimumPrice, PriceChange
-from .schema import ByDrinkerAndWealth, Number, Schema, Share, Whole, one_of
+from .schema import ByDrinkerAndWealth, NonNegative, Number, Schema, Share, Whole, one_of
 
 OWN_PRICE = "south-africa-own-price"
 """The `price.matrix` that is not a file: `price.elasticity` applies, to alcohol as one good."""
@@ -30,6 +30,8 @@ class Policy(Schema):
     description: str = ""
     start: Whole
     end: Whole | None = None
+    cost_a_year: NonNegative | None = None
+    """To enforce it, in each year that it is in force."""
     closing_time: ClosingTime | None = None
     minimum_price: MinimumPrice | None = None
     price_change: PriceChange | None = None
@@ -81,6 +83,8 @@ class Policy(Schema):
         sentences = [sentence for lever in self.levers.values() for sentence in lever.words(setting)]
         if not self.levers:
             return ["Nothing changes."]
+        if self.cost_a_year is not None:
+            sentences.append(f"Enforcing it costs R{self.cost_a_year:,.0f} a year.")
         if self.end == self.start:
             return [*sentences, f"It runs in {self.start} only."]
         if self.end is not None:

@@ -180,6 +180,13 @@ class Discounting(Schema):
     qalys: Share
 
 
+class Worth(Schema):
+    rand_per_daly: NonNegative
+    """What the health budget pays elsewhere."""
+    rand_per_life: NonNegative
+    """To society."""
+
+
 class Basket(Schema):
     loyalty: Share
     on_trade_price_ratio: Positive
@@ -275,6 +282,7 @@ class Region(Schema):
     prices_paid: PricesPaid
     money: Money
     discounting: Discounting
+    worth: Worth | None = None
     basket: Basket
     qalys: Qalys | None = None
     income: Income | None = None

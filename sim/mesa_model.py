@@ -27,8 +27,9 @@ from .mesa_seeds import NotGiven, seed_from
 from .outcomes.measures import MEASURES, Years, measure_values
 from .outcomes.notes.policy_notes import FEW_EVENTS
 from .outcomes.tables.changes import change_tables
+from .outcomes.tabulate import axes_of
 from .outcomes.tally import tally
-from .runner import Location, Scenario, axes_of
+from .runner import Location, Scenario
 
 MOST_AGENTS_IN_MEMORY = 2_000_000
 _ARMS = ("baseline", "policy")

@@ -8,34 +8,23 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import pandas as pd
-
 from ..scenarios.errors import InputError
 from ..scenarios.files.publishing import locked
 from ..scenarios.notices import notify
-from ..scenarios.region import Income
 from ..scenarios.settings import checked_settings
 from ..scenarios.shipped import USUAL_SEED
-from .engine.grouping import Grouping
 from .engine.reuse import shared_setup
-from .engine.set_up import Setup, draw_scores
 from .engine.stepping.own_rule import required_rule
 from .engine.study import Study, read_study
 from .jobs.checkpoint import Checkpoint
 from .jobs.dispatch import Progress, run_tasks
 from .jobs.processes import worker_count
 from .jobs.workers import in_background, open_workers
-from .outcomes.measures import measure_keys
+from .outcomes.expected_lives import why_no_expected_lives
 from .outcomes.result_folder import PEOPLE, RECORD, REPORT, add_to_run, check_room
 from .outcomes.results import ALWAYS, UNITS, Results, write_results
-from .outcomes.run_record import run_record
-from .outcomes.tables.changes import Axes, change_tables, deaths_so_far_table, rates_table, uncertainty_table
-from .outcomes.tables.comparison import comparison_table
-from .outcomes.tables.equity import Means, equity_table, income_per_adult
 from .outcomes.tables.person_years import write_people
-from .outcomes.tables.products import products_table
-from .outcomes.tables.spread import first_years, spread_table
+from .outcomes.tabulate import results_of
 from .outcomes.task_sums import Sums
 
 if TYPE_CHECKING:
@@ -55,6 +44,8 @@ class Job:
     out: Path | None = None
     resume: bool = False
     people: bool = False
+    by_person: bool = False
+    """Whether to add the tables of gains and life expectancy, which checks and sweeps have no use for."""
     progress: Progress | None = None
     add_tables: Callable[[Results, Sums], Results] | None = None
     with_tables: Callable[[Results, Path], None] | None = None
@@ -114,7 +105,7 @@ def run(
         posterior=posterior,
         by=by,
     )
-    job = Job(workers, scheduler, None if out is None else Path(out), resume, people)
+    job = Job(workers, scheduler, None if out is None else Path(out), resume, people, by_person=True)
     study = read_study(settings, None if drinker is None else required_rule(drinker))
     _warn_of_slow_rule(study)
     results = run_study(study, _with_report(job) if report else job)
@@ -182,7 +173,7 @@ def _simulate(study: Study, job: Job, threads: int, checkpoint: Checkpoint | Non
         sums = run_tasks(study, workers, checkpoint, job.progress)
     if checkpoint and job.add_tables:
         checkpoint.fold(sums, now=True)  # The further work is long, and may be stopped.
-    results = _results(study, setup, sums)
+    results = results_of(study, setup, sums, job.by_person)
     return job.add_tables(results, sums) if job.add_tables else results
 
 
@@ -191,66 +182,11 @@ def _files_to_write(study: Study, job: Job) -> list[str]:
     sometimes = {
         "spread.csv": study.settings.method != "cohort",
         "products.csv": any(policy.is_by_product for policy in study.inputs.policies),
-        "draws.csv": study.settings.draws,
+        **dict.fromkeys(("draws.csv", "draws_long.csv", "information.csv"), study.settings.draws),
+        **dict.fromkeys(("gains.csv", "life_expectancy.csv"), not why_no_expected_lives(study)),
+        "worth.csv": True,
+        "replications.csv": study.settings.replications > 1 or study.settings.target_se,
         PEOPLE: job.people,
     }
     always = [RECORD, *(f"{name}.csv" for name in (*ALWAYS, UNITS)), *job.more_files]
     return always + [name for name, is_written in sometimes.items() if is_written]
-
-
-def axes_of(study: Study, setup: Setup) -> Axes:
-    years = [setup.region.first_year + year for year in range(setup.years)]
-    return Axes(
-        [policy.name for policy in study.inputs.policies],
-        Grouping.of(study.settings.by),
-        years,
-        measure_keys(setup),
-        [policy.start - setup.region.first_year for policy in study.inputs.policies],
-    )
-
-
-def _results(study: Study, setup: Setup, sums: Sums) -> Results:
-    axes = axes_of(study, setup)
-    whole, yearly = change_tables(axes, sums.baseline, sums.policy, sums.se)
-    uncertainty = uncertainty_table(axes, sums)
-    equity = equity_table(axes, sums, study.settings.seed, _means(study, setup, len(sums.draws)))
-    has_people = study.settings.method != "cohort"
-    has_basket = any(each.is_by_product for each in setup.policies.values())
-    years = first_years(setup, study.settings.seed) if has_people or has_basket else {}
-    record = run_record(study, setup, sums)
-    return Results(
-        run=record,
-        results=whole,
-        yearly=yearly,
-        rates=rates_table(axes, sums),
-        uncertainty=uncertainty,
-        deaths_so_far=deaths_so_far_table(axes, sums),
-        equity=equity,
-        comparison=comparison_table(record, whole, yearly, uncertainty, equity),
-        spread=spread_table(setup, years, axes, sums) if has_people else None,
-        products=products_table(setup, years, axes, sums),
-        draws=_draws_table(study, axes, sums) if sums.draws else None,
-    )
-
-
-def _means(study: Study, setup: Setup, draws: int) -> Means | None:
-    if setup.region.income is None:
-        return None
-    incomes = [setup.region.income]
-    for draw in range(draws):
-        scores = {key: score for key, score in draw_scores(study, draw).items() if key.startswith("income.")}
-        incomes.append(Income(**study.inputs.values_at(scores)["income"]))
-    return Means(
-        np.array([income_per_adult(each, setup.tables.people) for each in incomes]), setup.share_who_drink
-    )
-
-
-def _draws_table(study: Study, axes: Axes, sums: Sums) -> pd.DataFrame:
-    """Each draw's changes for everybody, beside the parameter values drawn. A list shows its first value."""
-    draws, scenarios = len(sums.draws), len(axes.scenarios)
-    changes = np.array([each[:, 0] for each in sums.draws]).reshape(draws * scenarios, -1)
-    columns = {"scenario": axes.scenarios * draws, "draw": np.repeat(np.arange(draws), scenarios)}
-    overall = {name: at for at, (name, condition) in enumerate(axes.measures) if condition == "all"}
-    columns |= {f"{name}_change": changes[:, at] for name, at in overall.items()}
-    drawn = np.repeat(sums.drawn, scenarios, axis=0).T
-    return pd.DataFrame(columns | dict(zip(study.inputs.uncertain.distributions, drawn, strict=True)))

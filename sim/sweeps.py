@@ -31,7 +31,7 @@ _MOST_STEPS, _SCENARIOS_IN_A_RUN, _MOST_TRIES = 50, 50, 12
 _NEAR_ENOUGH = 0.001
 _AGENTS, _AGENTS_IN_A_DRAW = 100_000, 5_000
 _ROWS_NAMED = 3
-_NOT_OF_A_SWEEP = {"no_draws", "set", "not_costed", "income", "not_comparable"}
+_NOT_OF_A_SWEEP = {"no_draws", "set", "not_costed", "income", "not_comparable", "no_worth"}
 """Codes of notes."""
 LOW, HIGH = "deaths_averted_low", "deaths_averted_high"
 Point = tuple[float, ...]

@@ -227,7 +227,7 @@ def test_what_alcohol_costs_today(folder, pdf):
         values = {"assumptions.disease_states": "published"} | values
         return run("no-alcohol", region=REGION, method="expected", years=1, set=values, **size)
 
-    drawn = without_alcohol({}, agents=100_000, draws=DRAWS)
+    drawn = without_alcohol({}, agents=1_000_000, draws=DRAWS)
     deaths = -drawn.draws["deaths_change"]
     by_gbd = without_alcohol({"gbd.weight": 1, "nights.injuries.*.conditions": []}, agents=200_000)
     injuries = sum(

@@ -27,7 +27,17 @@ LAYERS = [
         "calibration/triangulation",
     ),
     *("sim/engine/kernel", "sim/engine", "sim/outcomes", "sim/jobs", "sim", "sim/checks"),
-    *("ui/words", "ui/findings", "ui/stories", "ui/reports", "ui/brief", "ui/explorer", "ui/commands", "ui"),
+    *(
+        "ui/words",
+        "ui/findings",
+        "ui/worth_lines",
+        "ui/stories",
+        "ui/reports",
+        "ui/brief",
+        "ui/explorer",
+        "ui/commands",
+        "ui",
+    ),
 ]
 """Each imports only from itself and from those before it. A module belongs to the longest name that it is under."""
 MOST_MODULES = 13

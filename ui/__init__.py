@@ -9,10 +9,12 @@ if TYPE_CHECKING:
 __all__ = ["charts"]
 
 
-def charts(results: "Results | Sweep") -> dict[str, Any]:
-    """The charts of a run's report or of a sweep by name, as Altair charts for a notebook."""
+def charts(results: "Results | Sweep", *, bare: bool = False) -> dict[str, Any]:
+    """The charts of a run or a sweep by name, as Altair charts. `bare` ones have no titles, to take a caption."""
     from ..sim.sweeps import Sweep
+    from .reports import drawing
     from .reports.result_charts import result_charts
     from .reports.sweep_page import sweep_charts
 
-    return sweep_charts(results) if isinstance(results, Sweep) else result_charts(results)
+    found = sweep_charts(results) if isinstance(results, Sweep) else result_charts(results)
+    return {name: drawing.bare(each) for name, each in found.items()} if bare else found

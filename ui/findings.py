@@ -129,7 +129,9 @@ def answer(policy: PolicyFigures) -> str:
     sentences.append(_in_proportion(policy))
     if share := policy.share_via_others:
         sentences.append(f"About {share:.0%} of the whole comes from the change in other people's drinking.")
-    return " ".join([*sentences, _leaning(policy)]).strip()
+    if leans := leaning(policy):
+        sentences.append(f"{capital(leans)}.")
+    return " ".join(sentences)
 
 
 def who_gets_the_money(policy: PolicyFigures) -> str:
@@ -143,31 +145,33 @@ def _more_or_less(change: float, show: Callable[[float], str], neither: str) -> 
     return f"{size} {'more' if change > 0 else 'less'}" if set(size) & set("123456789") else neither
 
 
-def _in_proportion(policy: PolicyFigures) -> str:
-    """The change a year, and the condition that has most of it."""
+def largest_part(policy: PolicyFigures) -> str:
     shares = {
         label: policy.averted("deaths", name).value / policy.averted().value
         for name, label in policy.results.run["conditions"].items()
         if policy.has("deaths", name)
     }
     label = max(shares, key=shares.__getitem__)
-    largest = f"the largest part is from {in_sentence(label)} ({shares[label]:.0%})"
-    a_year = abs(policy.deaths_a_year.value)
+    return f"the largest part is from {in_sentence(label)} ({shares[label]:.0%})"
+
+
+def _in_proportion(policy: PolicyFigures) -> str:
+    a_year, largest = abs(policy.deaths_a_year.value), largest_part(policy)
     if policy.period.years > 1 and a_year >= 1:
         return f"That is {count(a_year)} a year, and {largest}."
     return f"{capital(largest)}."
 
 
-def _leaning(policy: PolicyFigures) -> str:
+def leaning(policy: PolicyFigures) -> str:
     if (slope := policy.equity("deaths_averted", "slope_index")) is None:
         return ""
     is_gain = policy.averted().value > 0
     if not (slope.high < 0 or slope.low > 0):
-        return f"Whether poorer or richer people {'gain' if is_gain else 'lose'} more is unclear."
+        return f"whether poorer or richer people {'gain' if is_gain else 'lose'} more is unclear"
     side = "rich" if is_gain == (slope.low > 0) else "poor"
     caveat = (
         ""
         if policy.results.run.get("gradients_drawn")
         else ", taking as given how illness varies with wealth"
     )
-    return f"Head for head, the {'gain' if is_gain else 'harm'} leans towards the {side}{caveat}."
+    return f"head for head, the {'gain' if is_gain else 'harm'} leans towards the {side}{caveat}"

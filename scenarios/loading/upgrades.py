@@ -20,7 +20,16 @@ def upgraded_region(tree: Tree, shipped: Callable[[], Tree]) -> Tree:
         tree = with_value(tree, "price.matrix", shipped()["price"]["matrix"])
     if "based_on" not in tree and "harm_elasticity" not in tree:
         tree = tree | {"harm_elasticity": shipped()["harm_elasticity"]}
+    if "based_on" not in tree and "worth" not in tree and _can_take_first_rand(tree):
+        tree = tree | {"worth": shipped()["worth"]}
     return tree
+
+
+def _can_take_first_rand(tree: Tree) -> bool:
+    """Whether a region's money is in the rand of the shipped values, or can be converted from it."""
+    if (index := value_at(tree, "price_index.value") or tree.get("price_index")) is not None:
+        return isinstance(index, dict) and str(_FIRST_PRICE_YEAR) in index
+    return _FIRST_PRICE_YEAR in (value_at(tree, "price_year.value"), tree.get("price_year"))
 
 
 def unstated_price_year(source_of_prices: object, first_year: int) -> int:

@@ -19,10 +19,10 @@ from ..jobs.workers import Submit
 from ..outcomes.attributable import ATTRIBUTED, attributable
 from ..outcomes.measures import DEATHS_KEY
 from ..outcomes.tables.changes import PER_PERSON_YEARS
-from ..runner import axes_of
+from ..outcomes.tabulate import axes_of
 
 CENTRAL, GBD = "Each input at its central value", "The Global Burden of Disease study's risks"
-_AGENTS = 30_000
+_AGENTS = 50_000
 _NO_OCCASIONS: Tree = {"nights.injuries.*.conditions": []}
 
 

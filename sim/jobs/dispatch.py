@@ -10,7 +10,7 @@ from ...scenarios.settings import MOST_REPLICATIONS
 from ..engine.plan import Plan
 from ..engine.reuse import shared_setup
 from ..engine.study import Study
-from ..outcomes.measures import DEATHS_KEY, measure_keys
+from ..outcomes.measures import measure_keys
 from ..outcomes.tally import Tally
 from ..outcomes.task_sums import Sums
 from .checkpoint import Checkpoint
@@ -28,7 +28,7 @@ def run_tasks(
     study: Study, workers: Workers, checkpoint: Checkpoint | None, progress: Progress | None
 ) -> Sums:
     plan = Plan.of(study.settings)
-    sums = Sums(plan, measure_keys(shared_setup(study)).index(DEATHS_KEY))
+    sums = Sums(plan, measure_keys(shared_setup(study)))
     finished = checkpoint.restore(sums) if checkpoint else {}
     running: dict[Future[Tally], int] = {}
     ahead = _TASKS_AHEAD * max(workers.threads(), 1)
@@ -82,6 +82,6 @@ def _tasks_wanted(study: Study, sums: Sums, so_far: int) -> int:
 def _no_event_yet(study: Study, sums: Sums) -> bool:
     """A standard error of 0 means nothing if a policy changes drinking and no death has yet differed."""
     se, change = sums.overall(sums.se), sums.overall(sums.change)
-    changes_drinking = abs(change[:, measure_keys(shared_setup(study)).index(("drinks", "all"))]) > 0
+    changes_drinking = abs(change[:, sums.overall_measures["drinks"]]) > 0
     blind = bool(np.any(changes_drinking & (se[:, sums.deaths] == 0)))
     return blind and study.settings.method == "sampled" and sums.rounds < _ROUNDS_WITHOUT_EVENT

@@ -1,5 +1,6 @@
 """One way to read a policy's figures out of the tables: signs, intervals and "a year" are settled here."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -7,9 +8,9 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from ...agents.compiled.arrays import Floats
-from .measures import MEASURES
 from .periods import Period, periods_of
 from .results import Results
+from .tables.comparison import A_YEAR, of_totals
 
 ROW_KEYS = ["scenario", "measure", "condition", "by", "group"]
 HALF_A_PERSON = 0.5
@@ -85,14 +86,10 @@ class PolicyFigures:
         if self.results.draws is None:
             return None
         draws = self._own(self.results.draws)
-        found = {str(name): column for name, column in draws.items() if str(name).endswith("_change")}
-        for each in MEASURES:
-            if (change := found.get(f"{each.name}_change")) is not None and each.compared_as:
-                found[each.column] = change if each.compared_as == "gained" else -change
-        found["deaths_averted"] = -draws["deaths_change"]
-        found["deaths_averted_a_year"] = found["deaths_averted"] / self.period.years
-        found["tax_change"] = draws["vat_change"] + draws["excise_change"]
-        found["drinks_percent"] = 100 * draws["drinks_change"] / self.baseline("drinks")
+        change = draws.filter(regex="_change$").rename(columns=lambda name: name.removesuffix("_change"))
+        baseline = pd.DataFrame({name: self.baseline(name) for name in ("drinks", "spend")}, change.index)
+        found = of_totals(baseline, change)
+        found[A_YEAR] = found["deaths_averted"] / self.period.years
         return found[figure].to_numpy(float) if figure in found else None
 
     def beyond_rounding(self, rand: float) -> float:
@@ -101,6 +98,30 @@ class PolicyFigures:
     def equity(self, measure: str, statistic: str, group: str = "all") -> Figure | None:
         """None where the run has no such statistic."""
         return self._equity.get((measure, statistic, group))
+
+    def worth(self, figure: str) -> Figure | None:
+        """None where the run has no such figure, as in a folder from before there was a ledger."""
+        row = self._first(self.results.worth, figure=figure)
+        return Figure(row["value"], row["low"], row["high"]) if row else None
+
+    def gain(self, statistic: str, group: str = "all") -> float:
+        """From the table of gains, or NaN."""
+        return self._first(self.results.gains, statistic=statistic, group=group).get("value", math.nan)
+
+    def life_expectancy(self, by: str, group: str | None = None) -> dict[str, Any]:
+        """A row of that table, or an empty one."""
+        return self._first(self.results.life_expectancy, by=by, **({"group": group} if group else {}))
+
+    def _first(self, table: pd.DataFrame | None, **values: str) -> dict[str, Any]:
+        if table is None:
+            return {}
+        if id(table) not in self._records:
+            self._records[id(table)] = records(self._own(table))
+        return next((row for row in self._records[id(table)] if values.items() <= row.items()), {})
+
+    @cached_property
+    def _records(self) -> dict[int, list[dict[str, Any]]]:
+        return {}
 
     @cached_property
     def _rows(self) -> dict[tuple[str, str, str], dict[str, Any]]:

@@ -14,14 +14,27 @@ from ...scenarios.errors import InputError
 from ...scenarios.files.csv_tables import read_csv, write_csv
 from ...scenarios.files.publishing import put_right
 from .result_folder import PEOPLE, Write, has_changed, read_record, replace_run
+from .tables.repeats import long_draws_table
 from .tables.units import units_table
 
-_TEXT = ("scenario", "measure", "condition", "by", "group", "statistic", "channel", "beverage", "parameter")
+_TEXT = (
+    "scenario",
+    "measure",
+    "condition",
+    "by",
+    "group",
+    "statistic",
+    "channel",
+    "beverage",
+    "parameter",
+    "figure",
+    "input",
+)
 _CHANGED = (
     "the file is no longer as it was written: it was edited, or is from another run. "
     "Restore it, or run the scenarios again."
 )
-_WHOLE = ("year", "draw", "first_policy_year", "last_policy_year", "last_year", "price_year")
+_WHOLE = ("year", "draw", "replication", "first_policy_year", "last_policy_year", "last_year", "price_year")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,11 +53,22 @@ class Results:
     products: pd.DataFrame | None = None
     draws: pd.DataFrame | None = None
     sensitivity: pd.DataFrame | None = None
+    gains: pd.DataFrame | None = None
+    life_expectancy: pd.DataFrame | None = None
+    worth: pd.DataFrame | None = None
+    information: pd.DataFrame | None = None
+    replications: pd.DataFrame | None = None
 
     @cached_property
     def units(self) -> pd.DataFrame:
         """The unit, period and rand of every figure in the other tables."""
-        return units_table(self.run, [*self.results["measure"].unique(), *self.comparison.columns])
+        tables = [name for name in TABLES if getattr(self, name) is not None]
+        return units_table(self.run, [*self.results["measure"].unique(), *self.comparison.columns], tables)
+
+    @cached_property
+    def draws_long(self) -> pd.DataFrame | None:
+        """`draws` with one value to a row, for programs such as Stata that cannot take its long names as columns."""
+        return None if self.draws is None else long_draws_table(self.draws, self.run["drawn"])
 
     def __repr__(self) -> str:
         return import_module("...ui.summary", __package__).as_text(self)
@@ -60,7 +84,11 @@ UNITS = "units"
 
 def write_results(results: Results, folder: Path, write_more: Write | None = None) -> None:
     """The tables and whatever `write_more` adds: all of them, or none."""
-    tables = {name: table for name in (*TABLES, UNITS) if (table := getattr(results, name)) is not None}
+    tables = {
+        name: table
+        for name in (*TABLES, UNITS, "draws_long")
+        if (table := getattr(results, name)) is not None
+    }
 
     def write(scratch: Path) -> None:
         for name, table in tables.items():
@@ -96,7 +124,7 @@ def _read_table(path: Path, rows: int | None) -> pd.DataFrame:
     except (OSError, ValueError) as error:
         problem = "is missing" if isinstance(error, FileNotFoundError) else "cannot be read"
         raise InputError(f"{path}: the file {problem}. Restore it, or run the scenarios again.") from None
-    if "scenario" not in table or len(table) != rows:
+    if not {"scenario", "input"} & set(table.columns) or len(table) != rows:
         raise InputError(f"{path}: {_CHANGED}")
     return table
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...agents.compiled.arrays import Floats
 from ..engine.grouping import Grouping
 from ..engine.set_up import Setup
+from .ledger import ledger_of
 from .measures import BY_NAME, Years, measure_values
 
 
@@ -21,6 +22,7 @@ class Tally(NamedTuple):
     baseline: Floats
     policy: Floats
     contrast: Floats
+    ledger: Floats  # from `ledger_of`
     drawn: Floats = np.empty(0)
     """From the last task of a parameter draw: its `Setup.drawn`."""
     burden: Floats = np.empty(0)
@@ -48,4 +50,5 @@ def tally(setup: Setup, grouping: Grouping, totals: Floats) -> Tally:
         whole = halves[0] + halves[1]
         contrast = with_whole_run(np.subtract(*(halves[:, 1:] - halves[:, :1])), starts)
     baseline = with_whole_run(whole[0], starts if len(set(starts)) > 1 else starts[:1])
-    return Tally(baseline, with_whole_run(whole[1:], starts), contrast)
+    ledger = ledger_of(setup, [*named], whole[:1, 0], whole[1:, 0])
+    return Tally(baseline, with_whole_run(whole[1:], starts), contrast, ledger)

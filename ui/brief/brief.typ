@@ -81,6 +81,12 @@
   #if brief.chart != "" { image(bytes(brief.chart), format: "svg", width: 100%) }
   #figures(brief.effects.slice(1), brief.effects.first().map(each => box(width: 4.3em, heading-cell(each))))
   #note(brief.effects_note)
+
+  #if brief.ledger != () [
+    #section[Is it worth it?]
+    #figures(brief.ledger.slice(1), brief.ledger.first().map(each => box(width: 4em, heading-cell(each))))
+    #note(brief.ledger_note)
+  ]
 ]
 
 #pagebreak()
@@ -93,7 +99,7 @@
       header-rows: 2,
       (
         [], ..own.headings.map(each => table.cell(colspan: 2, box(width: 9em, heading-cell(each)))),
-        heading-cell[Policy], ..(own.ends * own.headings.len()).map(heading-cell),
+        heading-cell[Policy], ..own.ends.map(heading-cell),
       ),
     )
   }

@@ -12,14 +12,29 @@ from ...sim.outcomes.notes.plain_names import input_in_words
 from ...sim.outcomes.periods import FROM_START
 from ...sim.outcomes.results import Results
 from ...sim.outcomes.tables.equity import OF_DRINKERS_INCOME, OF_INCOME, PER_DRINKER, SPEND_TODAY
+from ...sim.outcomes.tables.worth import BEST
 from .. import words
 from ..findings import ENDS_OF_WEALTH, equity_value, who_gets_the_money
 from ..words import percent, rand, rough
+from ..worth_lines import chance, ledger_basis, worth_cell
 
 _MOST_POLICIES, _MOST_INPUTS, _LONGEST_TITLE = 12, 3, 40
 _LARGE_DOUBTS = ("closing_time.non_compliance", "closing_time.offsite_substitution", "excise.pass_through")
 _BEYOND_NOISE = 0.15
 """Three times that in the poorest's rate at central values."""
+_LEDGER = {
+    "drinkers_pay": "Drinkers pay",
+    "sellers_gain": "Sellers take",
+    "treasury_gain": "The state takes",
+    "hospital_savings": "Hospitals save",
+    "dalys_averted": "Healthy years gained",
+    "enjoyment_lost": "Drinkers' loss that nobody gains",
+    "break_even_health_budget": "Worth a year to the health budget",
+    "break_even_society": "Worth a year to society",
+    "net_benefit": "Society's gain after its cost",
+    "cost_per_daly": "Cost of a healthy year",
+}
+_BILLS = {"moderate": "Moderate", "Q1,heavy": "Poor and heavy"}
 _MARK = "\u2020"
 
 
@@ -90,6 +105,8 @@ def content(brief: Brief) -> dict[str, Any]:
         "policies": [[brief.whole_titles[each.name], each.what] for each in brief.shown],
         "effects": _effects(brief),
         "effects_note": _effects_note(brief),
+        "ledger": _ledger(brief),
+        "ledger_note": _ledger_note(brief),
         "equity": _equity(brief),
         "equity_note": _equity_note(brief),
         "ways": _ways(brief),
@@ -134,14 +151,23 @@ def finding(brief: Brief) -> str:
             does = f"{name} averts about {rough(deaths.value)} deaths {when}"
         sentences.append(f"{does}, and plausibly from {_from_to(deaths)}.")
         if policy is brief.headlines[0]:
-            if close := [brief.quoted(each) for each in brief.policies if _is_close(each, policy)]:
-                sentences.append(f"It is too close to call against {words.listed(close)}.")
+            sentences += _how_sure_the_lead_is(brief, policy)
             sentences.append(f"In its first year, drinkers {who_gets_the_money(policy)}.")
     return " ".join(sentences)
 
 
-def _is_close(other: PolicyFigures, best: PolicyFigures) -> bool:
-    return other is not best and other.averted().value / best.averted().value > 0.95
+def _how_sure_the_lead_is(brief: Brief, best: PolicyFigures) -> list[str]:
+    if best.averted().value < 0 or (first := best.worth(BEST)) is None:
+        return []
+    close = [
+        each
+        for each in brief.policies
+        if each is not best and each.averted().value > 0.95 * best.averted().value
+    ]
+    sure = f"Its chance of averting the most is {chance(first.value)}"
+    if not close:
+        return [f"{sure}."]
+    return [f"{sure}, and it is too close to call against {words.listed([*map(brief.quoted, close)])}."]
 
 
 def _from_to(figure: Figure) -> str:
@@ -180,18 +206,33 @@ def _effects(brief: Brief) -> list[list[str]]:
             "Deaths averted a year": rough(deaths.value),
             "Range": _from_to(deaths),
         }
+        if policy.worth(BEST):
+            found["Chance that it averts the most"] = worth_cell(policy, BEST)
+        if policy.has("homicides"):
+            found["Murders among them"] = rough(policy.period.a_year(policy.averted("homicides").value))
         if policy.has("deaths_via_others_drinking"):
             share = policy.share_via_others
             found["Share via others' drinking"] = "n/a" if share is None else f"{share:.0%}"
         return found | {
             "Drinking": percent(policy.compared["drinks_percent"], signed=True),
             "Spending on alcohol": rand(money.spending, signed=True),
-            "Sellers' revenue": rand(money.sellers, signed=True),
             "VAT and excise": rand(money.tax, signed=True),
         }
 
     rows = [*map(cells, brief.shown)]
     return [[*rows[0]], *([*row.values()] for row in rows)]
+
+
+def _ledger(brief: Brief) -> list[list[str]]:
+    figures = [name for name in _LEDGER if any(each.worth(name) for each in brief.shown)]
+    rows = [[brief.label(each), *(worth_cell(each, name) for name in figures)] for each in brief.shown]
+    return [["Policy", *(_LEDGER[name] for name in figures)], *rows] if figures else []
+
+
+def _ledger_note(brief: Brief) -> str:
+    first = brief.shown[0]
+    most = " What a policy is worth a year is the most that enforcing it should cost."
+    return ledger_basis(first) + (most if first.worth("health_value") else "")
 
 
 def _left_out(run: dict[str, Any]) -> str:
@@ -239,15 +280,19 @@ def _equity(brief: Brief) -> list[dict[str, Any]]:
         ]
 
     headings = ["Deaths averted per 100,000 adults a year", "Change in a year's spending, per adult"]
+    ends = [*ENDS_OF_WEALTH.values()]
+    bills = _BILLS if brief.results.gains is not None else {}
     rows = [
         [
             brief.label(each),
             *(deaths(each, end) for end in ENDS_OF_WEALTH),
             *spending(each, "extra_spend", ["per_adult"]),
+            *(rand(each.gain("mean_monthly_bill", group), signed=True) for group in bills),
         ]
         for each in brief.shown
     ]
-    tables = [{"headings": headings, "ends": [*ENDS_OF_WEALTH.values()], "rows": rows}]
+    headings += ["Change in a drinker's monthly bill"] if bills else []
+    tables = [{"headings": headings, "ends": [*ends, *ends, *bills.values()], "rows": rows}]
     first = min(brief.policies, key=lambda each: each.period.start)
     if first.equity(SPEND_TODAY, OF_INCOME, "Q1"):
         columns = {
@@ -257,7 +302,7 @@ def _equity(brief: Brief) -> list[dict[str, Any]]:
         }
         rows = [["Today", *spending(first, SPEND_TODAY, columns)]]
         rows += [[brief.label(each), *spending(each, "extra_spend", columns)] for each in brief.shown]
-        tables.append(tables[0] | {"headings": [*columns.values()], "rows": rows})
+        tables.append({"headings": [*columns.values()], "ends": ends * len(columns), "rows": rows})
     return tables
 
 
@@ -339,4 +384,7 @@ def _said(brief: Brief, notes: Iterable[Note]) -> list[str]:
 
 def _limits(brief: Brief) -> list[str]:
     limits = _said(brief, (note for note in notes_of(brief.run) if note.level is Level.LIMIT))
-    return [*limits, "The enjoyment of drinking, sellers' jobs and the cost of enforcement are not counted."]
+    return [
+        *limits,
+        "Crime, sellers' jobs and any enjoyment that is lost other than by price are not counted.",
+    ]

@@ -16,6 +16,7 @@ from ...scenarios.notes import notes_of
 from ...sim.outcomes.figures import ROW_KEYS, PolicyFigures
 from ...sim.outcomes.periods import FROM_START
 from ...sim.outcomes.tables.equity import OF_DRINKERS_INCOME, OF_INCOME, PER_DRINKER, SPEND_TODAY
+from ...sim.outcomes.tables.worth import BEST
 from .. import words
 from .content import Brief
 
@@ -30,12 +31,12 @@ def write_workbook(brief: Brief, path: Path) -> None:
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         style = cache(lambda form: book.add_format({"num_format": form}))
-        bold = book.add_format({"bold": True})
+        bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
         for name, table in _sheets(brief).items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes("B2")
             for at, (heading, column) in enumerate(table.items()):
-                texts = [str(heading), *(each for each in column.unique() if isinstance(each, str))]
+                texts = [*str(heading).split(), *(each for each in column.unique() if isinstance(each, str))]
                 sheet.set_column(at, at, max(13, min(max(map(len, texts)) + 3, _WIDEST_COLUMN)))
                 sheet.write_string(0, at, storable(str(heading)), bold)
                 for row, value in enumerate(column.tolist(), 1):
@@ -71,7 +72,7 @@ def _sheets(brief: Brief) -> dict[str, pd.DataFrame]:
     notes += [(str(note.level), str(note)) for note in notes_of(run)]
     sheets = {
         _SUMMARY: findings.assign(Policy=[*titles], **{_IN_WORDS: findings["Policy"]}),
-        _FINDINGS: findings,
+        _FINDINGS: findings[sorted(findings, key=lambda name: name in ("What it is", "Warnings"))],
         "Checks": pd.DataFrame(_checks(brief), columns=["Figure", "Of", "Value", "Low", "High"]),
         "Notes": pd.DataFrame(notes, columns=["level", "note"])[["note", "level"]],
         "Comparison": results.comparison,
@@ -88,6 +89,9 @@ def _sheets(brief: Brief) -> dict[str, pd.DataFrame]:
             ]
         ),
     }
+    for name in ("gains", "life_expectancy", "worth", "information", "replications"):
+        if (table := getattr(results, name)) is not None:
+            sheets[words.capital(name.replace("_", " "))] = table
     return {
         name: table.assign(**{_IN_WORDS: table[table.columns[0]].map(titles)})
         if name == "Other ways" or "scenario" in table
@@ -112,6 +116,22 @@ def _findings(brief: Brief, policy: PolicyFigures) -> dict[str, Any]:
         "What it is": policy.what,
         f"Sellers' revenue, {rand}": policy.money.sellers,
         "Warnings": " ".join(dict.fromkeys(warnings)),
+    } | _worth_in_brief(policy)
+
+
+def _worth_in_brief(policy: PolicyFigures) -> dict[str, float]:
+    figures = {
+        "Chance that it averts the most deaths": BEST,
+        "Hospital savings in all, discounted rand": "hospital_savings",
+        "Most that enforcement should cost a year: health budget, rand": "break_even_health_budget",
+        "Most that enforcement should cost a year: society, rand": "break_even_society",
+    }
+    found = {label: own.value for label, name in figures.items() if (own := policy.worth(name))}
+    if policy.has("homicides"):
+        found["Murders averted a year"] = policy.period.a_year(policy.averted("homicides").value)
+    return found | {
+        "A moderate drinker's monthly bill, change in rand": policy.gain("mean_monthly_bill", "moderate"),
+        "A poor heavy drinker's monthly bill, change in rand": policy.gain("mean_monthly_bill", "Q1,heavy"),
     }
 
 

@@ -225,7 +225,9 @@ def run_and_report(
 
         steps = {"progress": show, "with_tables": write if is_brief else None, "afterwards": finish}
         try:
-            results = run_study(study, Job(out=out, more_files=(REPORT, *more_files), **steps, **job))
+            results = run_study(
+                study, Job(out=out, by_person=True, more_files=(REPORT, *more_files), **steps, **job)
+            )
         except KeyboardInterrupt:
             bar.close()
             terminal.say("Stopped. The work so far is saved: repeat the command with --resume to go on.")

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
+import pandas as pd
 
 from ...scenarios.notices import notify
 from .chart_engine import DrawingError, draw
@@ -23,6 +24,8 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY = COLOURS = (
 )
 WIDTH = 430
 """Of a chart's plot, so that its words can still be read on a phone."""
+PANEL, MOST_PANELS = 200, 12
+"""Charts with a panel for each scenario show only the first so many."""
 _ROOM_FOR_TEXT = 1.2
 """An SVG is laid out for text this much larger than it has, because the reader's font may be that much wider."""
 _LONGEST_TITLE, _LONGEST_SUBTITLE = 52, 70
@@ -57,9 +60,27 @@ _CONFIG: dict[str, dict[str, Any]] = {
 }
 
 
+def bare(chart: Chart) -> Chart:
+    """Without its title and the lines under it."""
+    chart = chart.copy(deep=False)
+    chart.title = alt.Undefined
+    return chart
+
+
 def titled(chart: Chart, title: str, subtitle: Sequence[str]) -> Chart:
     lines = [line for each in subtitle for line in textwrap.wrap(each, _LONGEST_SUBTITLE)]
     return chart.properties(title=alt.Title(textwrap.wrap(title, _LONGEST_TITLE), subtitle=lines))
+
+
+def panels(chart: Chart, table: pd.DataFrame, columns: int = 2) -> Chart:
+    order = table["scenario"].unique().tolist()
+    return chart.facet(
+        alt.Facet("scenario:N", sort=order, title=None), data=table, columns=min(columns, len(order))
+    )
+
+
+def first_scenarios(table: pd.DataFrame) -> pd.DataFrame:
+    return table.loc[table["scenario"].isin(table["scenario"].unique()[:MOST_PANELS])]
 
 
 def basis(run: Mapping[str, Any]) -> list[str]:

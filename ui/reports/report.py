@@ -5,15 +5,16 @@ from pathlib import Path
 
 from ...scenarios.errors import InputError
 from ...scenarios.notes import Level, notes_of
-from ...sim.outcomes.figures import PolicyFigures, figures_of
+from ...sim.outcomes.figures import PolicyFigures, best_and_worst, figures_of
 from ...sim.outcomes.periods import price_year_of
 from ...sim.outcomes.result_folder import CHARTS, REPORT
 from ...sim.outcomes.results import TABLES, Results
-from .. import findings, words
+from .. import findings, words, worth_lines
 from . import report_tables
-from .drawing import pictures
+from .drawing import MOST_PANELS, pictures
+from .headings import headings
 from .pages import write_page
-from .result_charts import MOST_PANELS, result_charts
+from .result_charts import result_charts
 
 _SCENARIOS_ACROSS = 5
 _OUTDATED = (
@@ -46,7 +47,9 @@ def write_report(results: Results, folder: Path, chart_files: str | None = None)
         first=policies[:MOST_PANELS],
         price_year=price_year_of(run),
         years_of_rates=words.rate_basis(results)[1],
-        answers=[*map(findings.answer, policies)],
+        worth_lines=worth_lines,
+        headings=headings(policies),
+        answers={each.title: findings.answer(each) for each in best_and_worst(policies) or policies[:1]},
         warnings=[
             *([_OUTDATED] if run["version"].startswith("1.0.") else []),
             *words.plain_notes((note for note in notes if note.level is Level.WARNING), titles),
@@ -65,7 +68,8 @@ def write_report(results: Results, folder: Path, chart_files: str | None = None)
 
 def _with_titles(results: Results, policies: list[PolicyFigures]) -> Results:
     titles = {each.name: each.title for each in policies}
-    tables = {name: table for name in TABLES if (table := getattr(results, name)) is not None}
+    tables = {name: getattr(results, name) for name in TABLES}
+    tables = {name: table for name, table in tables.items() if table is not None and "scenario" in table}
     return replace(
         results,
         **{name: table.assign(scenario=table["scenario"].map(titles)) for name, table in tables.items()},

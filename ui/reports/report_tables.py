@@ -1,7 +1,7 @@
 """The report's tables, and its list of the inputs that a run used."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from ...scenarios.groups import AGE_BANDS, DRINKER_GROUPS, QUINTILES, SEXES
@@ -9,6 +9,8 @@ from ...scenarios.parameters import lies_within
 from ...scenarios.policy import LEVERS
 from ...sim.outcomes.figures import Figure, PolicyFigures, records
 from ...sim.outcomes.measures import BY_NAME, Years
+from ...sim.outcomes.notes.plain_names import input_in_words
+from ...sim.outcomes.tables.information import EVERY_INPUT
 from .. import words
 from ..findings import Line, equity_value
 
@@ -59,6 +61,24 @@ def by_group(policies: Policies) -> Tables:
                     cells = [baseline, *(cell(each, measure, group) for each in own)]
                     lines.append((words.capital(group.replace("_", " ")), cells))
         yield ["Today's rules", *(each.title for each in own)], lines
+
+
+def across(policies: Policies, lines: Callable[[Policies], Iterable[Line]], *first_columns: str) -> Tables:
+    """Lines with a cell for each policy, in as many tables as it takes."""
+    for at in range(0, len(policies), _SCENARIOS_ACROSS):
+        own = policies[at : at + _SCENARIOS_ACROSS]
+        yield [*first_columns, *(each.title for each in own)], [*lines(own)]
+
+
+def information(policies: Policies) -> Rows:
+    """The inputs that are worth knowing, after all of them together."""
+    results = policies[0].results
+    for row in records(results.information) if results.information is not None else ():
+        name, value = row["input"], row["value_of_information"]
+        if name == EVERY_INPUT:
+            yield ["Every input at once, with simulation noise", words.rand(value)]
+        elif value > 0:
+            yield [words.capital(input_in_words(name, results.run["conditions"])), words.rand(value)]
 
 
 def _side_by_side(policies: Policies) -> Iterator[Policies]:

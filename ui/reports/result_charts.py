@@ -11,11 +11,23 @@ from ...sim.outcomes.periods import price_year_of
 from ...sim.outcomes.results import Results
 from ...sim.outcomes.tables.equity import OF_DRINKERS_INCOME, OF_INCOME, SPEND_TODAY
 from .. import words
-from .drawing import BLACK, BLUE, COLOURS, GREY, ORANGE, SKY, VERMILION, WIDTH, Chart, basis, titled
-
-MOST_PANELS = 12
-"""Charts with a panel for each scenario show only the first so many."""
-_PANEL = 200
+from .drawing import (
+    BLACK,
+    BLUE,
+    COLOURS,
+    GREY,
+    ORANGE,
+    PANEL,
+    SKY,
+    VERMILION,
+    WIDTH,
+    Chart,
+    basis,
+    first_scenarios,
+    panels,
+    titled,
+)
+from .gain_charts import settling, winners
 
 
 def result_charts(results: Results) -> dict[str, Chart]:
@@ -62,6 +74,22 @@ def _all(results: Results) -> Iterator[tuple[str, Chart, str, str]]:
             "Who pays, against income: poorest (Q1) to richest (Q5)",
             f"{first_year}.{_shares_today(results)}",
         )
+    if results.gains is not None:
+        yield (
+            "winners",
+            winners(results.gains, rand),
+            "Who pays against who gains",
+            f"A dot is one quintile's drinkers of one kind, and its area is their number. Days are a person's mean "
+            f"{years}. The bill is that {words.common_first_year(run)}",
+        )
+    if results.replications is not None:
+        about = f"{words.capital(years)}. The band is 1.96 standard errors on each side"
+        yield (
+            "replications",
+            settling(results.replications),
+            "The mean so far, as replications are added",
+            about,
+        )
     if results.spread is not None and results.spread["percentile"].notna().any():
         about = f"{first_year}. Dot: median. Bar: middle half. Line: 5th to 95th percentile"
         yield (
@@ -88,7 +116,7 @@ def _all(results: Results) -> Iterator[tuple[str, Chart, str, str]]:
         results.sensitivity is not None
         and (results.sensitivity["at_low"] != results.sensitivity["at_high"]).any()
     ):
-        table = _first(results.sensitivity.query("at_low != at_high"))
+        table = first_scenarios(results.sensitivity.query("at_low != at_high"))
         table = table.assign(
             parameter=table["parameter"].str.removeprefix("conditions."),
             swing=abs(table["at_high"] - table["at_low"]),
@@ -125,8 +153,8 @@ def by_wealth(table: pd.DataFrame, unit: str, colour: str = BLUE) -> Chart:
         x=alt.X("group:N", sort=list(QUINTILES), title=None, axis=alt.Axis(labelAngle=0))
     )
     bars = base.mark_bar(color=colour).encode(y=alt.Y("value:Q", title=unit))
-    width = _PANEL if table["scenario"].nunique() > 1 else 2 * _PANEL
-    return _panels(
+    width = PANEL if table["scenario"].nunique() > 1 else 2 * PANEL
+    return panels(
         alt.layer(bars, base.mark_rule(color=BLACK).encode(y="low:Q", y2="high:Q")).properties(
             width=width, height=170
         ),
@@ -147,7 +175,7 @@ def _policies(results: Results) -> Chart:
 
 
 def _over_time(results: Results) -> Chart:
-    table = _averted(_first(results.deaths_so_far))[["scenario", "year", "value", "low", "high"]]
+    table = _averted(first_scenarios(results.deaths_so_far))[["scenario", "year", "value", "low", "high"]]
     names = table["scenario"].unique().tolist()
     several = table["year"].nunique() > 1
     year = alt.X(
@@ -163,7 +191,7 @@ def _over_time(results: Results) -> Chart:
     )
     layers = alt.layer(band.encode(y="low:Q", y2="high:Q"), line)
     if len(names) > len(COLOURS) - 2:
-        return _panels(layers.encode(color=alt.value(BLUE)).properties(width=_PANEL, height=170), table)
+        return panels(layers.encode(color=alt.value(BLUE)).properties(width=PANEL, height=170), table)
     colour = alt.Color(
         "scenario:N",
         scale=alt.Scale(domain=names, range=list(COLOURS)),
@@ -178,7 +206,7 @@ def _conditions(results: Results) -> Chart:
     if groups := results.run.get("condition_groups"):
         labels = {group: words.group_label(group) for group in groups}
         rows = "measure == 'deaths_by_group' or (measure == 'deaths' and condition == 'other')"
-    table = _averted(_first(results.uncertainty.query("by == 'all'").query(rows)))
+    table = _averted(first_scenarios(results.uncertainty.query("by == 'all'").query(rows)))
     table = table.sort_values("condition", key=lambda names: names == "other", kind="stable")
     table = table.assign(label=table["condition"].map(labels | {"other": "Other causes, later"}))
     base = alt.Chart().encode(y=alt.Y("label:N", sort=table["label"].unique().tolist(), title=None))
@@ -187,14 +215,14 @@ def _conditions(results: Results) -> Chart:
         x=alt.X("value:Q", title="Deaths averted", axis=alt.Axis(tickCount=3)), color=colour
     )
     layers = alt.layer(bars, base.mark_rule(color=BLACK).encode(x="low:Q", x2="high:Q")).properties(
-        width=_PANEL - 40
+        width=PANEL - 40
     )
-    return _panels(layers, table[["scenario", "condition", "label", "value", "low", "high"]])
+    return panels(layers, table[["scenario", "condition", "label", "value", "low", "high"]])
 
 
 def _spread(spread: pd.DataFrame, rand: str) -> Chart:
-    rows = _first(spread.dropna(subset="percentile"))
-    panels = []
+    rows = first_scenarios(spread.dropna(subset="percentile"))
+    charts = []
     for statistic, unit in {
         "change_in_drinks": "Change in drinks a year",
         "change_in_spend": f"Change in spending a year, {rand}",
@@ -209,12 +237,12 @@ def _spread(spread: pd.DataFrame, rand: str) -> Chart:
         )
         bar = base.mark_bar(color=SKY, size=14).encode(x="p25:Q", x2="p75:Q")
         dot = base.mark_circle(color=BLACK, opacity=1, size=50).encode(x="p50:Q")
-        panels.append(alt.layer(line, bar, dot).properties(width=WIDTH, height=alt.Step(28)))
-    return alt.vconcat(*panels)
+        charts.append(alt.layer(line, bar, dot).properties(width=WIDTH, height=alt.Step(28)))
+    return alt.vconcat(*charts)
 
 
 def _products(products: pd.DataFrame) -> Chart:
-    table = _first(products.query("measure == 'retail_revenue'"))
+    table = first_scenarios(products.query("measure == 'retail_revenue'"))
     table = table.assign(millions=table["change"] / 1e6, channel=table["channel"].str.replace("_", "-"))
     bars = (
         alt.Chart()
@@ -231,14 +259,14 @@ def _products(products: pd.DataFrame) -> Chart:
             ),
         )
     )
-    return _panels(
-        bars.properties(width=_PANEL, height=160), table[["scenario", "beverage", "channel", "millions"]]
+    return panels(
+        bars.properties(width=PANEL, height=160), table[["scenario", "beverage", "channel", "millions"]]
     )
 
 
 def _draws(draws: pd.DataFrame) -> Chart:
     parts = []
-    for name, own in _first(draws).groupby("scenario", sort=False):
+    for name, own in first_scenarios(draws).groupby("scenario", sort=False):
         counts = pd.cut(0.0 - own["deaths_change"], 24).value_counts(sort=False)
         edges = pd.IntervalIndex(counts.index)
         parts.append(
@@ -256,8 +284,8 @@ def _draws(draws: pd.DataFrame) -> Chart:
             y2=alt.datum(0),
         )
     )
-    width = _PANEL if len(parts) > 1 else 2 * _PANEL
-    return _panels(bars.properties(width=width, height=150), pd.concat(parts)).resolve_scale(x="independent")
+    width = PANEL if len(parts) > 1 else 2 * PANEL
+    return panels(bars.properties(width=width, height=150), pd.concat(parts)).resolve_scale(x="independent")
 
 
 def _tornado(table: pd.DataFrame) -> Chart:
@@ -275,9 +303,7 @@ def _tornado(table: pd.DataFrame) -> Chart:
             ),
         )
     )
-    return _panels(bars.properties(width=400), ends, columns=1).resolve_scale(
-        x="independent", y="independent"
-    )
+    return panels(bars.properties(width=400), ends, columns=1).resolve_scale(x="independent", y="independent")
 
 
 def _sobol(table: pd.DataFrame) -> Chart:
@@ -299,22 +325,11 @@ def _sobol(table: pd.DataFrame) -> Chart:
     layers = alt.layer(bars, base.mark_rule(color=BLACK).encode(x="low:Q", x2="high:Q")).properties(
         width=400, height=alt.Step(10)
     )
-    return _panels(layers, rows, columns=1).resolve_scale(y="independent")
+    return panels(layers, rows, columns=1).resolve_scale(y="independent")
 
 
 def _by_swing() -> alt.Y:
     return alt.Y("parameter:N", sort=alt.EncodingSortField("swing", "max", "descending"), title=None)
-
-
-def _panels(chart: Chart, table: pd.DataFrame, columns: int = 2) -> Chart:
-    order = table["scenario"].unique().tolist()
-    return chart.facet(
-        alt.Facet("scenario:N", sort=order, title=None), data=table, columns=min(columns, len(order))
-    )
-
-
-def _first(table: pd.DataFrame) -> pd.DataFrame:
-    return table.loc[table["scenario"].isin(table["scenario"].unique()[:MOST_PANELS])]
 
 
 def _averted(table: pd.DataFrame) -> pd.DataFrame:
@@ -322,7 +337,7 @@ def _averted(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _equity(results: Results, measure: str, statistic: str) -> pd.DataFrame:
-    equity = _first(results.equity)
+    equity = first_scenarios(results.equity)
     return equity.loc[
         (equity["measure"] == measure) & (equity["statistic"] == statistic),
         ["scenario", "group", "value", "low", "high"],

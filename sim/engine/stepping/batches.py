@@ -66,11 +66,15 @@ class YearByYear:
 
 @contextmanager
 def year_by_year(
-    sample: Sample, arms: Sequence[int], buffer: Buffer | None = None, id_step: float = 1
+    sample: Sample,
+    arms: Sequence[int],
+    buffer: Buffer | None = None,
+    id_step: float = 1,
+    keep_events: bool = True,
 ) -> Iterator[YearByYear]:
-    """`id_step` is how many times smaller than the run's this sample is."""
+    """`id_step` is how many times smaller than the run's this sample is. A rule needs the events kept."""
     with closing(
-        _stepping(sample, begin_lives(sample, arms, keep_events=True, buffer=buffer), id_step)
+        _stepping(sample, begin_lives(sample, arms, keep_events=keep_events, buffer=buffer), id_step)
     ) as years:
         yield years
 

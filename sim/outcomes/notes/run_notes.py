@@ -12,6 +12,7 @@ from ....scenarios.parameters import overlaps, value_at
 from ....scenarios.region import UNGROUPED
 from ...engine.set_up import Setup
 from ...engine.study import AS_IF_NEVER_NOTE, Study, as_json
+from ..expected_lives import why_no_expected_lives
 from ..measures import OFFENDERS, UNEMPLOYMENT
 from ..task_sums import Sums
 from .input_notes import input_notes, survey_notes
@@ -44,7 +45,22 @@ def run_notes(study: Study, setup: Setup, sums: Sums) -> list[Note]:
         *_comparison_notes(study),
         *(replace(note, scenarios=tuple(names)) for note, names in names_by_note.items()),
         *_method_notes(study, setup, sums),
+        *_missing_table_notes(study, setup),
     ]
+
+
+def _missing_table_notes(study: Study, setup: Setup) -> Iterator[Note]:
+    if why := why_no_expected_lives(study):
+        yield method("no_gains", f"There are no tables of gains or life expectancy, because {why}.")
+    if study.rule:
+        yield method(
+            "no_surplus", "The ledger leaves out drinkers' surplus, because the rule replaces their demand."
+        )
+    if not setup.region.worth:
+        yield method(
+            "no_worth",
+            "Health is not valued in rand. For that, give the region worth.rand_per_daly and worth.rand_per_life.",
+        )
 
 
 def _rule_notes(study: Study, setup: Setup) -> Iterator[Note]:

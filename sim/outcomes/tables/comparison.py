@@ -3,10 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ....agents.compiled.arrays import ratio
 from ..measures import BY_NAME
 from ..periods import FROM_START, Period, discount_factors, parameter, periods_of, price_year_of
 
@@ -25,6 +23,23 @@ _MEASURES_IN_PLACE = (
     ),
 )
 """Programs may rely on where these columns stand, so any other measure's column comes at the end."""
+
+
+def of_totals(baseline: pd.DataFrame, change: pd.DataFrame) -> dict[str, pd.Series]:
+    """The comparison's columns that follow from everybody's totals, which have a column for each measure."""
+    percents = {
+        f"{name}_percent": 100 * change[name] / baseline[name].where(baseline[name] != 0)
+        for name in ("drinks", "spend")
+    }
+    compared = [each for each in BY_NAME.values() if each.name in change and each.compared_as]
+    return percents | {
+        "spend_change": change["spend"],
+        "tax_change": change["vat"] + change["excise"],
+        "retail_revenue_change": change["retail_revenue"],
+        "deaths_averted": -change["deaths"],
+        "life_years_gained": change["life_years"],
+        **{each.column: _SIGNS[each.compared_as] * change[each.name] for each in compared},
+    }
 
 
 def comparison_table(
@@ -49,33 +64,24 @@ def comparison_table(
         )
         return equity.loc[chosen].set_index("scenario")["value"].reindex(names)
 
-    baseline = wide(results, "baseline")
     change = wide(results, "change")
+    totals = of_totals(wide(results, "baseline"), change)
 
-    def compared(measures: Iterable[str]) -> dict[str, pd.Series]:
-        present = [BY_NAME[name] for name in measures if name in change and BY_NAME[name].compared_as]
-        return {each.column: _SIGNS[each.compared_as] * change[each.name] for each in present}
+    def taken(names: Iterable[str]) -> dict[str, pd.Series]:
+        return {name: totals.pop(name) for name in names if name in totals}
 
     columns = {
-        **{
-            f"{name}_percent": 100 * ratio(change[name].to_numpy(), baseline[name].to_numpy(), np.nan)
-            for name in ("drinks", "spend")
-        },
-        "spend_change": change["spend"],
-        "tax_change": change["vat"] + change["excise"],
-        "retail_revenue_change": change["retail_revenue"],
-        "deaths_averted": -change["deaths"],
+        **taken(("drinks_percent", "spend_percent", "spend_change", "tax_change", "retail_revenue_change")),
+        **taken(["deaths_averted"]),
         "deaths_averted_low": -wide(uncertainty, "high")["deaths"],
         "deaths_averted_high": -wide(uncertainty, "low")["deaths"],
         "deaths_averted_per_100000_q1": of_deaths("per_100000", "Q1"),
         "deaths_averted_per_100000_q5": of_deaths("per_100000", "Q5"),
-        "life_years_gained": change["life_years"],
-        **compared(_MEASURES_IN_PLACE),
+        **taken(["life_years_gained", *(BY_NAME[name].column for name in _MEASURES_IN_PLACE)]),
         "crime_cost_saved_whole_run": -_discounted_sum(run, yearly, "crime_cost"),
         f"deaths_averted_per_100000_q1{FROM_START}": of_deaths(f"per_100000{FROM_START}", "Q1"),
         f"deaths_averted_per_100000_q5{FROM_START}": of_deaths(f"per_100000{FROM_START}", "Q5"),
     }
-    others = compared(name for name in BY_NAME if name not in _MEASURES_IN_PLACE)
     periods = periods_of(run).values()
     return (
         (pd.DataFrame(columns, index=change.index) + 0.0)
@@ -85,7 +91,7 @@ def comparison_table(
             last_policy_year=[period.end for period in periods],
             last_year=[period.last_year for period in periods],
             price_year=price_year_of(run),
-            **{column: values.to_numpy() + 0.0 for column, values in others.items()},
+            **{column: values.to_numpy() + 0.0 for column, values in totals.items()},
             **{A_YEAR: [*map(Period.a_year, periods, 0.0 - change["deaths"])]},
         )
     )
