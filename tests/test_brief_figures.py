@@ -70,6 +70,7 @@ class ByHand:
         self.yearly = yearly[(yearly["scenario"] == name) & (yearly["year"] >= self.start)]
         self.whole_run = yearly[yearly["scenario"] == name]
         drawn = -draws.loc[draws["scenario"] == name, "deaths_change"]
+        self.drawn = drawn.to_numpy()
         self.deaths = np.array([drawn.mean(), *np.percentile(drawn, [2.5, 97.5])])
         self.a_year = self.deaths / self.years
         self.drinks = 100 * self.first("drinks") / self.first("drinks", column="baseline")
@@ -133,6 +134,50 @@ def central(folder, values=None, agents=200_000):
     return run("midnight", *(folder.parent / name for name in FILES), **SIZE, agents=agents, set=values or {})
 
 
+def chances(policies):
+    wins = np.bincount(np.argmax([each.drawn for each in policies], axis=0), minlength=len(policies))
+    return [{0: "under 1%", DRAWS: "over 99%"}.get(each, f"{each / DRAWS:.0%}") for each in wins]
+
+
+def test_the_ledger(folder, pdf, report, policies):
+    worth = read_results(folder).worth.set_index(["scenario", "figure"])["value"]
+    expected = []
+    for each in policies:
+        discount = 1.05 ** (2026.0 - np.arange(each.start, 2032))
+
+        def total(measure, each=each, discount=discount):
+            return each.rows(measure, "all", "all", each.yearly)["change"] @ discount
+
+        saved, enjoyment = -each.total("hospital_cost"), worth[each.name, "enjoyment_lost"]
+        to_budget = (saved - 38_500 * 142.2 / 85.4 * total("dalys")) / discount.sum()
+        to_society = (saved - 3.9e6 * 142.2 / 85.4 * total("deaths") - enjoyment) / discount.sum()
+        moved = [total("spend"), total("retail_revenue"), total("vat") + total("excise")]
+        expected += [*moved, saved, -total("dalys"), *[enjoyment] * (each.name != "midnight")]
+        expected += [amount for amount in (to_budget, to_society) if amount > 0]
+    table = between(pdf[0], "Worth a year to society", "Totals are for")
+    assert numbers(table) == pytest.approx(expected, rel=0.005)  # Three digits are printed.
+    assert (table.count("not counted"), table.count("not worth it")) == (1, 2)
+    assert numbers(" ".join(report.cells("Sellers take")[0])) == [
+        rand(worth[name, "sellers_gain"]) for name in TITLES
+    ]
+    assert report.cells("On deaths averted")[0] == [f"{each} " for each in chances(policies)]
+
+
+def test_the_reports_gains_life_expectancy_and_headings(folder, report):
+    results = read_results(folder)
+    gains = results.gains.set_index(["statistic", "group", "scenario"])["value"].sort_index()
+    days, bills = report.cells("Heavy, among the poorest")
+    assert numbers(" ".join(days)) == [rate(gains["mean_days_gained", "Q1,heavy", name]) for name in TITLES]
+    assert numbers(" ".join(bills)) == [rand(gains["mean_monthly_bill", "Q1,heavy", name]) for name in TITLES]
+    life = results.life_expectancy.query("by == 'all'")
+    years, *changes = map(numbers, report.cells("Everybody")[0])
+    assert years == [places(life["baseline"].iloc[0], 1)]
+    assert changes == [[*map(rate, 365.25 * each)] for each in life[["change", "low", "high"]].to_numpy()]
+    contents = between((folder / "report.html").read_text(), "<nav>", "</nav>")
+    assert f"a tenth of people get {gains['share_of_gain_to_top_tenth', 'all', 'Late floor']:.0%}" in contents
+    assert numbers(between(contents, "life expectancy rises by", "days")) == changes[1][:1]
+
+
 def test_the_finding_is_of_the_best_and_the_worst(pdf, policies):
     assert len(pdf) == 2
     _, floor, cheap = policies
@@ -145,6 +190,7 @@ def test_the_finding_is_of_the_best_and_the_worst(pdf, policies):
         2029,
         low,
         high,
+        *numbers(chances(policies)[1]),
         *map(rand, (floor.spending, floor.sellers, floor.tax)),
     ]
     assert best.count(" more") == 3
@@ -154,18 +200,18 @@ def test_the_finding_is_of_the_best_and_the_worst(pdf, policies):
 
 
 def test_the_table_of_effects(pdf, policies):
-    headings = (
-        "Deaths averted a year Range Share via others' drinking Drinking Spending on alcohol Sellers' revenue"
-    )
-    table = between(pdf[0], f"{headings} VAT and excise", "Each figure")
+    headings = "Range Chance that it averts the most Murders among them Share via others' drinking Drinking"
+    table = between(pdf[0], f"{headings} Spending on alcohol VAT and excise", "Each figure")
     assert numbers(table) == [
         figure
-        for each in policies
+        for each, chance in zip(policies, chances(policies), strict=True)
         for figure in (
             *(people(deaths, 2) for deaths in each.a_year),
+            *numbers(chance),
+            people(-each.total("homicides") / each.years, 2),
             places(each.via_others),
             percent(each.drinks),
-            *map(rand, (each.spending, each.sellers, each.tax)),
+            *map(rand, (each.spending, each.tax)),
         )
     ]
     assert f"average over {DRAWS} sets" in pdf[0]
@@ -179,7 +225,10 @@ def test_the_chart_has_the_tables_figures(folder, policies):
 
 
 def test_the_table_of_who_gains_and_who_pays(folder, pdf, policies):
-    table = between(pdf[1], "Policy Poorest Richest Poorest Richest", "Spending as a share")
+    table = between(pdf[1], "Poorest Richest Moderate Poor and heavy", "Spending as a share")
+    bills = (
+        read_results(folder).gains.query("statistic == 'mean_monthly_bill'").set_index(["scenario", "group"])
+    )
     intervals, expected = read_results(folder).uncertainty, []
     for each in policies:
         for group in ("Q1", "Q5"):
@@ -187,6 +236,7 @@ def test_the_table_of_who_gains_and_who_pays(folder, pdf, policies):
             scale = -1e5 / each.total("life_years", group, "baseline")
             expected += map(rate, (each.per_100000(group), deaths["high"] * scale, deaths["low"] * scale))
         expected += [rand(each.per_adult("Q1")), rand(each.per_adult("Q5"))]
+        expected += [rand(bills["value"][each.name, group]) for group in ("moderate", "Q1,heavy")]
     assert numbers(table) == expected
     shares = [100 * policies[0].first("adults", group, "baseline") / ADULTS for group in ("Q1", "Q5")]
     assert numbers(between(pdf[1], "poorest fifth are", "The rows under")) == [*map(places, shares)]
@@ -287,7 +337,9 @@ def test_each_other_way_is_a_run_with_that_one_change(folder, pdf, policies, lab
     )
     # The brief has other people than a run, whose noise of 2% mostly cancels between two ways.
     assert first == pytest.approx(plain_first, rel=0.04)
-    assert averted / first == pytest.approx(plain / plain_first, rel=0.02)
+    # The studies' risks of injury jump at a binge, and which people cross that line does not cancel.
+    noise = 0.06 if "nights.injuries.*.conditions" in values else 0.02
+    assert averted / first == pytest.approx(plain / plain_first, rel=noise)
     expected = [people(deaths / each.years, 2) for deaths, each in zip(averted, policies, strict=True)]
     assert numbers(between(between(pdf[1], "Other ways", "Each later row"), label, "\0"))[:3] == expected
 
@@ -321,8 +373,8 @@ def test_each_input_that_is_named_moves_the_answer_as_it_says(folder, pdf):
 
 
 def test_the_reports_findings(report, policies):
-    answers = [each for each in report.paragraphs if each.startswith("In its first year")]
-    for text, each in zip(answers, policies, strict=True):
+    answers = [each for each in report.paragraphs if ". In its first year" in each]
+    for text, each in zip(answers, policies[1:], strict=True):
         sign = np.sign(each.deaths[0])
         mean, *ends = sign * each.deaths
         largest = min(
@@ -440,6 +492,10 @@ def test_the_workbooks_summary(folder, policies, sheet, names):
     assert (book.sheetnames[0], book.active.title) == ("Summary", "Findings")
     header, *rows = book[sheet].values
     assert [each[0] for each in rows] == names
+    results = read_results(folder)
+    worth = results.worth.set_index(["scenario", "figure"])["value"]
+    bills = results.gains.query("statistic == 'mean_monthly_bill'").set_index(["scenario", "group"])["value"]
+    most = "Most that enforcement should cost a year"
     for cells, each in zip(rows, policies, strict=True):
         assert {
             name: cell for name, cell in zip(header, cells, strict=True) if isinstance(cell, int | float)
@@ -452,6 +508,13 @@ def test_the_workbooks_summary(folder, policies, sheet, names):
                 "VAT and excise, first year, 2026 rand": each.tax,
                 "Spending, first year, 2026 rand": each.spending,
                 "Sellers' revenue, first year, 2026 rand": each.sellers,
+                "Chance that it averts the most deaths": worth[each.name, "probability_best"],
+                "Hospital savings in all, discounted rand": -each.total("hospital_cost"),
+                f"{most}: health budget, rand": worth[each.name, "break_even_health_budget"],
+                f"{most}: society, rand": worth[each.name, "break_even_society"],
+                "Murders averted a year": -each.total("homicides") / each.years,
+                "A moderate drinker's monthly bill, change in rand": bills[each.name, "moderate"],
+                "A poor heavy drinker's monthly bill, change in rand": bills[each.name, "Q1,heavy"],
             }
         )
 
@@ -472,12 +535,12 @@ def test_the_comparison(folder, policies):
 
 def test_the_reports_groups_and_indices(report, policies):
     midnight, floor, cheap = policies
-    _, *drinks = report.cells("Heavy")[0]
+    _, *drinks = report.cells("Heavy")[2]
     assert [*map(numbers, drinks)] == [
         [percent(100 * each.first("drinks", "heavy") / each.first("drinks", "heavy", "baseline"))]
         for each in (midnight, cheap)
     ]
-    today, deaths = report.cells("Female")[3]
+    today, deaths = report.cells("Female")[4]
     change, baseline = floor.total("deaths", "female"), floor.today("deaths", "female")
     assert numbers(f"{today} {deaths}") == [
         people(baseline),

@@ -86,7 +86,9 @@ def test_the_arguments_and_attributes():
 def test_a_stored_result_folder_opens_whole(cli):
     shutil.copytree(STORED / "results", "old")
     results = read_results("old")
-    assert all(len(getattr(results, field.name)) for field in dataclasses.fields(Results))
+    assert all(len(getattr(results, field.name)) for field in dataclasses.fields(Results)[:12])
+    assert (results.gains, results.worth) == (None, None)
+    assert len(results.draws_long) > len(results.draws)
     assert ",".join(results.results) == "scenario,measure,condition,by,group,baseline,policy,change,se"
     assert ",".join(results.yearly) == ",".join(results.results) + ",year"
     assert cli("report", "old").status == 0

@@ -161,8 +161,10 @@ def test_every_parameter_changes_the_results():
     usual, unused = totals("", None), []
     for each in parameter_rows(read_inputs(checked_settings()), with_stand_in=False):
         key = each["key"]
-        # Tables, covariances and inflation have tests of their own, and the years only label the others.
-        if not key.startswith(("tables.", "covariances.", "money.inflation", "first_year", "price_year")):
+        # Tables, covariances, inflation and worth have tests of their own, and the years only label the others.
+        if not key.startswith(
+            ("tables.", "covariances.", "money.inflation", "worth.", "first_year", "price_year")
+        ):
             before = totals(key, None) if ".published." in key or "qalys" in key else usual
             unused += [key] * np.array_equal(totals(key, special.get(key) or nudged(each["value"])), before)
     assert unused == []

@@ -42,7 +42,6 @@ _LEDGER = {
         BEST_FOR_SOCIETY: "On net benefit to society",
     },
 }
-LABELS = {figure: label for own in _LEDGER.values() for figure, label in own.items()}
 
 
 def chance(share: float) -> str:
@@ -56,6 +55,8 @@ def worth_cell(policy: PolicyFigures, figure: str, with_range: bool = False) -> 
         return "n/a"
     if figure in (BEST, BEST_FOR_SOCIETY):
         return chance(found.value)
+    if figure in ("surplus_lost", "enjoyment_lost") and not found.value and policy.compared["drinks_percent"]:
+        return "not counted"  # The policy acts by something other than price.
     if figure.startswith("break_even") and found.value < 0:
         return "not worth it"
     if figure == "cost_per_daly" and found.value < 0:

@@ -68,7 +68,7 @@ class Results:
     @cached_property
     def draws_long(self) -> pd.DataFrame | None:
         """`draws` with one value to a row, for programs such as Stata that cannot take its long names as columns."""
-        return None if self.draws is None else long_draws_table(self.draws, self.run["drawn"])
+        return None if self.draws is None else long_draws_table(self.draws)
 
     def __repr__(self) -> str:
         return import_module("...ui.summary", __package__).as_text(self)

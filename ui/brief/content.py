@@ -226,7 +226,7 @@ def _effects(brief: Brief) -> list[list[str]]:
 def _ledger(brief: Brief) -> list[list[str]]:
     figures = [name for name in _LEDGER if any(each.worth(name) for each in brief.shown)]
     rows = [[brief.label(each), *(worth_cell(each, name) for name in figures)] for each in brief.shown]
-    return [["Policy", *(_LEDGER[name] for name in figures)], *rows] if figures else []
+    return [["Over all the years", *(_LEDGER[name] for name in figures)], *rows] if figures else []
 
 
 def _ledger_note(brief: Brief) -> str:

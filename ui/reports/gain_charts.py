@@ -38,7 +38,9 @@ def winners(gains: pd.DataFrame, rand: str) -> Chart:
         base.mark_text(dy=-12, color=BLACK).encode(text="label:N"),
     )
     width = PANEL if table["scenario"].nunique() > 1 else 2 * PANEL
-    return panels(layers.properties(width=width, height=PANEL), table)
+    return panels(layers.properties(width=width, height=PANEL), table).resolve_scale(
+        x="independent", y="independent"
+    )
 
 
 def settling(replications: pd.DataFrame) -> Chart:

@@ -19,8 +19,9 @@ def draws_table(axes: Axes, sums: Sums, inputs: list[str]) -> pd.DataFrame:
     )
 
 
-def long_draws_table(draws: pd.DataFrame, inputs: list[str]) -> pd.DataFrame:
+def long_draws_table(draws: pd.DataFrame) -> pd.DataFrame:
     """The same as one value to a row. A draw's inputs are the same in every scenario, so they come once, with none."""
+    inputs = [name for name in draws.columns if "." in name]
     outcomes = draws.drop(columns=inputs).melt(["scenario", "draw"], var_name="name")
     drawn = draws.drop_duplicates("draw")[["draw", *inputs]].melt(["draw"], var_name="name")
     return pd.concat([outcomes, drawn.assign(scenario="")], ignore_index=True)
