@@ -465,7 +465,8 @@ def test_the_reports_other_tables(report, policies):
         people(deaths),
         percent(100 * deaths / baseline),
     ]
-    assert [*map(numbers, report.cells("Late floor")[0])] == [
+    by_year = next(row for row in report.cells("Late floor") if not row[0].startswith("Q"))
+    assert [*map(numbers, by_year)] == [
         [people(-each)] for each in floor.rows("deaths", "all", "all", floor.whole_run)["change"]
     ]
     for group in ("Q1", "Q3"):

@@ -79,9 +79,8 @@ def _all(results: Results) -> Iterator[tuple[str, Chart, str, str]]:
             "winners",
             winners(results.gains, rand),
             "Who pays against who gains",
-            f"A dot is one quintile's drinkers of one kind, and its area is their number. Each panel has its own scales. "
-            f"Days are a person's mean "
-            f"{years}. The bill is that {words.common_first_year(run)}",
+            f"A dot is one quintile's drinkers of one kind, and its area is their number. Each panel has its own "
+            f"scales. Days are a person's mean {years}. The bill is that {words.common_first_year(run)}",
         )
     if results.replications is not None:
         about = f"{words.capital(years)}. The band is 1.96 standard errors on each side"
