@@ -44,7 +44,7 @@ def make_profiles(records: Records, drinking: Drinking, people: Floats, by_age: 
         pool = np.flatnonzero(of_sex & (records.wealth == wealth))
         pool = pool if len(pool) else np.flatnonzero(of_sex)
         for each in range(shape[2]):
-            weight = in_youth.get(each, records.weight * (band == each))
+            weight = in_youth[each] if each in in_youth else records.weight * (band == each)
             members = pool[weight[pool] > 0]
             members, weight = (members, weight) if len(members) else (pool, records.weight)
             running = np.cumsum(weight[members])

@@ -31,13 +31,13 @@ def attributable(setup: Setup) -> Floats:
     rows = np.zeros((row_count(setup), len(setup.adults), OLDEST_AGE + 1))
     for row, caused in ((NEW_CASES, cases * (1 - left)), (DEATHS, deaths - deaths_if_never)):
         rows[row_of(conditions, row)] = np.einsum("cswa,swa->csa", caused, setup.adults)
-    worth = Worth(valuation.years_left, 0, 0 * conditions, valuation.disability_per_death.T[..., None])
+    worth = Worth(valuation.years_left, 0, np.zeros(len(deaths)), valuation.disability_per_death.T[..., None])
     value_year(rows, np.zeros(len(deaths), bool), valuation.has_cases, worth)
     totals = rows.sum(axis=(1, 2))
     is_health = [each.domain == "health" for each in setup.conditions.values()]
     return is_health * np.array(
         [
-            [BY_NAME[name].value(Totals(setup, totals, np.ones(1), each)) for each in conditions]
+            [BY_NAME[name].value(Totals(setup, totals, np.ones(1), each)) for each in conditions.tolist()]
             for name in ATTRIBUTED
         ]
     )

@@ -16,7 +16,7 @@ def winners(gains: pd.DataFrame, rand: str) -> Chart:
     rows = first_scenarios(gains).query("by == 'wealth,drinker'")
     table = rows.pivot_table("value", ["scenario", "group"], "statistic", sort=False).reset_index()
     wealth, kind = (table["group"].str.split(",").str[at] for at in (0, 1))
-    bill = table.get("mean_monthly_bill", 0 * table["people"]).where(kind != DRINKER_GROUPS[0], 0)
+    bill = table.reindex(columns=["mean_monthly_bill"]).iloc[:, 0].where(kind != DRINKER_GROUPS[0], 0)
     table = table.assign(
         kind=kind.str.replace("_", " "),
         bill=bill,

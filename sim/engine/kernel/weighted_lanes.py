@@ -68,7 +68,7 @@ def packed(people: People, subsample: Ints, schedule: Schedule) -> tuple[People,
     blocks[:, KIND] = np.where(np.diff(first, append=len(old)) == 1, blocks[:, KIND], HEAVIEST)
     lanes = (lane_before[:, None] <= np.arange(LANES)) & (np.arange(LANES) < lane_after[:, None])
     return (
-        People(blocks, *(each.take(origin, axis=-1) for each in people[1:])),
+        People._make([blocks, *(each.take(origin, axis=-1) for each in people[1:])]),
         Parts(np.append(first, len(old)), lanes.astype(np.float32), stand_for),
     )
 

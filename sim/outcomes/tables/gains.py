@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ....agents.compiled.arrays import Floats
+from ....agents.compiled.arrays import Floats, Ints
 from ...engine.grouping import NAMES
 from ..expected_lives import GROUPINGS, Persons
 
@@ -44,8 +44,8 @@ def _scaled(values: Floats, weights: Floats, total: float) -> Floats:
     return values * (total / own) if own and 1 / _MOST_SCALING < total / own < _MOST_SCALING else values
 
 
-def _groups(persons: Persons) -> Iterator[tuple[str, str, Floats]]:
-    codes = dict(zip(GROUPINGS, persons.groups, strict=True))
+def _groups(persons: Persons) -> Iterator[tuple[str, str, Ints]]:
+    codes: dict[str, Ints] = dict(zip(GROUPINGS, persons.groups, strict=True))
     for crossing in _CROSSINGS:
         for names in product(*(NAMES[by] for by in crossing)):
             is_member = np.ones(len(persons.weight), bool)
