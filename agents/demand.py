@@ -12,7 +12,7 @@ import numpy as np
 from ..scenarios.levers.prices import for_product
 from ..scenarios.policy import Policy
 from .compiled.arrays import Floats, ratio, with_total
-from .prices import LEAST_RAND_PER_DRINK, Market, duty_change, passed_on, price_rises
+from .prices import LEAST_RAND_PER_DRINK, Market, duty_change, levy_on_purchases, passed_on, price_rises
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,10 @@ def purchases_under(policy: Policy, market: Market, today: Purchases, matrix: Fl
     extra_spend = _by_product(rises, market)
     extra_excise = today.excise * duty_change(policy, market)
     price, duty = _price_and_duty(policy, market, today, rises, extra_spend, extra_excise)
+    if policy.minimum_price and policy.minimum_price.levy:
+        levy = levy_on_purchases(policy, market, rises)
+        levied = _by_product(levy, market)
+        duty, extra_excise = duty + _rise_by_channel(levy, levied, market), extra_excise + levied
     respond = _RESPONSES[policy.response(published_prices=not market.own_prices)]
     if matrix is None:
         whole = _demand_for_alcohol(respond, policy, _total(extra_spend) / _total(today.spend))

@@ -41,6 +41,9 @@ class LeverSettings(NamedTuple):
     nights: NightSettings
     first_year: int = 0
     last_year: int = 0
+    is_later_stage: bool = False
+    """If so, the years before `first_year` are an earlier stage's."""
+    advice_year: int = 0
     hours_elasticity: float = 0.0
     non_compliance: float = 0.0
     unlicensed_non_compliance: float = 0.0
@@ -83,7 +86,7 @@ def levers_under(
         as_if_never=bool(policy.no_alcohol and policy.no_alcohol.as_if_never),
     )
     if (closing := policy.closing_time) and closing.at is not None:
-        hours_lost = venues.hours_lost(closing.at)
+        hours_lost = venues.hours_lost_under(closing)
         non_compliance = closing.non_compliance
         if region.assumptions.closing_time:
             hours_lost = np.full_like(hours_lost, (hours_lost * venues.share).sum())
@@ -97,20 +100,21 @@ def levers_under(
             offsite_substitution=closing.offsite_substitution,
         )
     if (advice := policy.brief_intervention) and advice.reach is not None:
-        years_since = np.arange(years) - first_year
+        advice_year = policy.since("brief_intervention") - region.first_year
+        years_since = np.arange(years) - advice_year
         strength = (years_since >= 0) * np.maximum(1 - years_since / advice.fade_years, 0)
         share_kept = (1 - advice.reduction * strength).astype(np.float32)
-        levers = levers._replace(advice_reach=advice.reach, share_kept=share_kept)
+        levers = levers._replace(advice_year=advice_year, advice_reach=advice.reach, share_kept=share_kept)
     return levers
 
 
-def turning_years(levers: LeverSettings) -> set[int]:
-    """The years in which these settings begin to treat people differently."""
-    return {
-        *range(levers.first_year, levers.first_year + len(levers.offers)),
-        levers.last_year + 1,
-        *(np.flatnonzero(np.diff(levers.share_kept)) + 1).tolist(),
-    }
+def turning_years(stages: Sequence[LeverSettings]) -> set[int]:
+    """The years in which a policy's stages begin to treat people differently."""
+    years = set()
+    for levers in stages:
+        years |= {*range(levers.first_year, levers.first_year + len(levers.offers)), levers.last_year + 1}
+        years |= {*(np.flatnonzero(np.diff(levers.share_kept)) + 1).tolist()}
+    return years
 
 
 def _availability(lever: Availability | None) -> float:

@@ -93,6 +93,13 @@ def price_rises(policy: Policy, market: Market) -> Floats:
     return np.maximum(prices, np.minimum(today, LEAST_RAND_PER_DRINK)) - today
 
 
+def levy_on_purchases(policy: Policy, market: Market, rises: Floats) -> Floats:
+    """The state's share of the part of `price_rises` that the floor forces, before its VAT."""
+    assert policy.minimum_price
+    forced = rises - price_rises(policy.model_copy(update={"minimum_price": None}), market)
+    return policy.minimum_price.levy * forced / (1 + market.vat)
+
+
 def with_price_change(prices: Floats, change: PriceChange, market: Market) -> Floats:
     """Prices change by a percentage: all of them, or only those below a limit."""
     applies = change.below_rand_per_drink is None or prices < change.below_rand_per_drink

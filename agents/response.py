@@ -1,5 +1,6 @@
 """People's behaviour under a policy: the levers of `levers.py`, applied in order to each person and period."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ _ON_TRADE, _OFF_TRADE, _VENUE_HOURS = 0, OFFER_FIELDS, ILLICIT_PRICE + 1
 
 
 class _Advice(NamedTuple):
-    """Advice is given once, to the heavy drinkers of the policy's first year. No `end` takes it back."""
+    """Advice is given once, to the heavy drinkers of the year in which it begins. No `end` takes it back."""
 
     reach: float
     groups: Singles  # [place] drinker groups in that first year
@@ -229,11 +230,13 @@ def respond_blocks(
     for index in range(len(blocks)):
         block = blocks[index]
         cohort = block[COHORT]
-        is_adult_at_start = schedule.entry_year[cohort] <= policy.first_year
+        is_adult_at_start = schedule.entry_year[cohort] <= policy.advice_year
         reach = policy.advice_reach if is_adult_at_start else 0.0
-        groups_at_start = people.usual[schedule.period[cohort, policy.first_year], usual_fields.GROUP]
+        groups_at_start = people.usual[schedule.period[cohort, policy.advice_year], usual_fields.GROUP]
         for period in range(schedule.periods[cohort]):
             year = schedule.first_year[cohort, period]
+            if policy.is_later_stage and year < policy.first_year:
+                continue
             levers = policy if policy.first_year <= year <= policy.last_year else today
             groups = people.usual[period, usual_fields.GROUP]
             has_new_levers = period == 0 or year == policy.first_year or year == policy.last_year + 1
@@ -251,11 +254,12 @@ def respond(
     blocks: Ints,
     schedule: Schedule,
     today: LeverSettings,
-    policy: LeverSettings,
+    stages: Sequence[LeverSettings],
     behaviour: Singles,
 ) -> None:
-    """Fill `behaviour` [period, field, place] for these blocks, under the policy in the years that it runs."""
-    respond_blocks(people, blocks, schedule, today, policy, offer_buffer(), behaviour, 0)
+    """Fill `behaviour` [period, field, place] for these blocks, under each of a policy's stages in its years."""
+    for stage in stages:
+        respond_blocks(people, blocks, schedule, today, stage, offer_buffer(), behaviour, 0)
 
 
 def offer_buffer() -> Singles:

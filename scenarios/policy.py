@@ -1,10 +1,11 @@
 """A policy: a difference from today, in tables that combine freely."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import Field, model_validator
 
-from .levers.closing import ClosingTime
+from .levers.closing import WEEKEND_WEIGHT, ClosingTime
 from .levers.lever import Lever, Setting
 from .levers.others import Advertising, BriefIntervention, NoAlcohol, OffsiteHours, OutletDensity
 from .levers.prices import BelowCostBan, DiscountLimit, Excise, MinimumPrice, PriceChange
@@ -64,6 +65,15 @@ class Policy(Schema):
         return {name: lever for name, lever in vars(self).items() if isinstance(lever, Lever)}
 
     @property
+    def stages(self) -> "tuple[Policy, ...]":
+        """The policy as it stands from each year in which an amount changes."""
+        return (self,)
+
+    def since(self, lever: str) -> int:
+        """The year in which a lever took on its amount."""
+        return self.start
+
+    @property
     def by_product(self) -> dict[str, dict[str, Any]]:
         """The amounts that may differ by product, under their dotted keys."""
         return {
@@ -80,7 +90,7 @@ class Policy(Schema):
         return "; ".join(lever.title() for lever in self.levers.values()) or "No change"
 
     def words(self, setting: Setting, first_year: int) -> list[str]:
-        sentences = [sentence for lever in self.levers.values() for sentence in lever.words(setting)]
+        sentences = [sentence for name in self.levers for sentence in self._words_of(name, setting)]
         if not self.levers:
             return ["Nothing changes."]
         if self.cost_a_year is not None:
@@ -91,6 +101,9 @@ class Policy(Schema):
             return [*sentences, f"It runs from {self.start} to {self.end}."]
         return sentences if self.start == first_year else [*sentences, f"It starts in {self.start}."]
 
+    def _words_of(self, lever: str, setting: Setting) -> Iterator[str]:
+        return self.levers[lever].words(setting)
+
     def assumptions(self, published_prices: bool) -> dict[str, Any]:
         """How people are taken to respond to this policy, under dotted keys."""
         found = {
@@ -100,6 +113,8 @@ class Policy(Schema):
         }
         if self.closing_time:
             found["closing_time.harm_elasticity"] = self.closing_time.harm_elasticity
+        if any(each.closing_time and each.closing_time.is_by_night for each in self.stages):
+            found[WEEKEND_WEIGHT] = self.closing_time and self.closing_time.weekend_weight
         if self.changes_prices:
             found["price.matrix"] = self.matrix
             found["price.elasticity"] = None if self.matrix else self.price.elasticity
@@ -110,9 +125,12 @@ class Policy(Schema):
         """The policy in the constant rand of each of its years, or just itself if that is the same in all of them."""
         if (floor := self.minimum_price) is None or floor.indexed:
             return [self]
-        years = range(min(self.end or last_year, last_year) - self.start + 1)
+        years = range(self.start, min(self.end or last_year, last_year) + 1)
         worn = (
-            {key: rand / (1 + inflation) ** year for key, rand in floor.rand_per_drink.items()}
+            {
+                key: rand / (1 + inflation) ** (year - self.since("minimum_price"))
+                for key, rand in floor.rand_per_drink.items()
+            }
             for year in years
         )
         floors = (floor.model_copy(update={"rand_per_drink": each}) for each in worn)
@@ -135,7 +153,7 @@ class Policy(Schema):
 
     @property
     def _names_products(self) -> bool:
-        named = any(set(values) != {"all"} for values in self.by_product.values())
+        named = any(set(values) != {"all"} for each in self.stages for values in each.by_product.values())
         return named or any(lever.needs_products for lever in self.levers.values())
 
 

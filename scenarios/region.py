@@ -268,6 +268,8 @@ class Qalys(Schema):
 
 class Region(Schema):
     name: str
+    place: str | None = None
+    """A municipality or district of the Western Cape, to which the people are narrowed."""
     first_year: Whole
     price_year: Whole
     price_index: dict[str, Positive] | None = None

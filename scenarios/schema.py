@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from .errors import InputError, nearest
-from .files.typed_values import normal_name, parse_clock, parse_number, plain, quoted
+from .files.typed_values import normal_name, parse_number, plain, quoted
 from .groups import AGE_BANDS, DRINKER_GROUPS, QUINTILES, SEXES
 
 FORMAT_VERSION = 1
@@ -133,8 +133,6 @@ Percent = Annotated[Number, Field(ge=0, le=100)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Name = Annotated[str, BeforeValidator(lambda given: normal_name(str(given)))]
-Clock = Annotated[int, BeforeValidator(parse_clock)]
-"""Minutes after 00:00."""
 
 BySex = Annotated[tuple[T, ...], BeforeValidator(lambda given: _each(SEXES, given))]
 ByWealth = Annotated[tuple[T, ...], BeforeValidator(lambda given: _each(QUINTILES, given))]

@@ -22,6 +22,8 @@ _NEEDS = {
     "uniform": ["low", "high"],
     "counts": ["cases"],
 }
+_DRAWN_LAST = ("closing_time.weekend_weight",)
+"""After all the others, so that a seed gives those the same values in a region with or without these."""
 Score = float | NDArray[np.float64]
 """A standard normal score. A list that is drawn from counts may have one for each of its numbers."""
 
@@ -130,7 +132,11 @@ def uncertain(
 ) -> Uncertain:
     """`declared` includes those that are held fixed. A covariance with one of those has no effect."""
     # A Sobol sequence is most even in its first dimensions, which go to how people respond.
-    in_order = sorted(declared, key=lambda key: key.startswith(("conditions.", "gbd.scores.")))
+    last = [key for key in declared if key in _DRAWN_LAST]
+    in_order = sorted(
+        [key for key in declared if key not in last],
+        key=lambda key: key.startswith(("conditions.", "gbd.scores.")),
+    )
     counts = [f"{key}.{at}" for key in in_order for at in range(len(declared[key].cases))]
     keys = list(distributions)
     correlation = np.eye(len(keys))
@@ -144,7 +150,7 @@ def uncertain(
         correlation[i, j] = correlation[j, i] = pair.covariance / (first.sd * second.sd)
     try:
         return Uncertain(
-            distributions, np.linalg.cholesky(correlation).astype(np.float64), (*in_order, *counts)
+            distributions, np.linalg.cholesky(correlation).astype(np.float64), (*in_order, *counts, *last)
         )
     except np.linalg.LinAlgError:
         raise InputError("covariances: they are too large for the draws' sd. Make them smaller.") from None

@@ -12,7 +12,7 @@ from ..scenarios.errors import InputError
 from ..scenarios.files.publishing import locked
 from ..scenarios.notices import notify
 from ..scenarios.settings import checked_settings
-from ..scenarios.shipped import USUAL_SEED
+from ..scenarios.shipped import USUAL_SEED, located
 from .engine.reuse import shared_setup
 from .engine.stepping.own_rule import required_rule
 from .engine.study import Study, read_study
@@ -79,6 +79,7 @@ def run(
     people: bool = False,
     report: bool = False,
     drinker: "type[Drinker] | None" = None,
+    place: str | None = None,
 ) -> Results:
     """Simulate scenarios beside today's rules. The settings are those of `lastround run`.
 
@@ -91,7 +92,7 @@ def run(
         raise InputError("scenarios: the list is empty. Name some, or leave it out for the default ones.")
     settings = checked_settings(
         scenarios=[scenarios, *more_scenarios] if more_scenarios else scenarios,
-        region=region,
+        region=located(region, place),
         assumptions=assumptions,
         method=method,
         agents=agents,

@@ -9,6 +9,7 @@ from ..agents.compiled.arrays import Floats
 from ..scenarios.errors import InputError
 from ..scenarios.files.typed_values import normal_name, parse_clock, parse_number, quoted
 from ..scenarios.levers.closing import NIGHT_ENDS
+from ..scenarios.parameters import lies_within
 from .outcomes.tables.changes import PERCENTILES
 
 _DAY = 24 * 60
@@ -33,7 +34,7 @@ class Range:
             ends = [":".join(parts[:2]), ":".join(parts[2:])] if len(parts) == 4 else parts
         try:
             low, high = sorted(
-                _minutes(each) if key == _CLOCK_KEY else parse_number(str(each)) for each in ends
+                _minutes(each) if lies_within(key, [_CLOCK_KEY]) else parse_number(str(each)) for each in ends
             )
         except (TypeError, ValueError):
             low = high = 0
@@ -46,7 +47,7 @@ class Range:
 
     @property
     def is_time(self) -> bool:
-        return self.key == _CLOCK_KEY
+        return lies_within(self.key, [_CLOCK_KEY])
 
     @property
     def is_whole(self) -> bool:

@@ -16,7 +16,7 @@ from ..scenarios.loading.overrides import Overrides, is_policy_key
 from ..scenarios.notes import Note, capital, notes_of
 from ..scenarios.parameters import overlaps, with_value
 from ..scenarios.settings import Settings, checked_settings
-from ..scenarios.shipped import USUAL_SEED
+from ..scenarios.shipped import USUAL_SEED, located
 from .engine.study import read_study
 from .jobs.dispatch import Progress
 from .jobs.processes import processes_for
@@ -75,6 +75,7 @@ def sweep(
     posterior: Location | None = None,
     workers: int | None = None,
     draws: int = 0,
+    place: str | None = None,
 ) -> Sweep:
     """Run a scenario by the expected method across `vary`, such as `{"minimum_price.rand_per_drink": (10, 20)}`.
 
@@ -82,7 +83,13 @@ def sweep(
     spending by the poorest two quintiles. A target on that spending is a budget, within which most deaths are averted.
     With `draws`, figures are means over them, and have ranges. `agents` is then 5,000 and otherwise 100,000.
     """
-    given = {"region": region, "assumptions": assumptions, "agents": agents, "years": years, "seed": seed}
+    given = {
+        "region": located(region, place),
+        "assumptions": assumptions,
+        "agents": agents,
+        "years": years,
+        "seed": seed,
+    }
     given |= {"set": set, "survey": survey, "posterior": posterior, "draws": draws}
     return run_sweep(
         checked_settings(scenarios=[scenario], method="expected", **given), vary, target, steps, workers

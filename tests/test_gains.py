@@ -34,7 +34,8 @@ def test_gains_and_bills_are_spread_as_in_the_rows_of_people(lived):
     days = 365.25 * (years[False] - years[True])
     spend = people.query("year == 2029").pivot_table("spend", "person", "is_baseline")
     bill = ((spend[False] - spend[True]) / 12)[spend[True] > 0]
-    kind = people.groupby("person")["drinker"].first()
+    weekly = people.query("is_baseline and year >= 2029").groupby("person")["drinks"].first() / 52
+    is_heavy = weekly >= 15
     found = statistics(results, "late")
     assert found["people"] == pytest.approx(len(days) * people["weight"].iloc[0])
     assert found["mean_days_gained"] == pytest.approx(days.mean(), rel=0.002)
@@ -51,10 +52,15 @@ def test_gains_and_bills_are_spread_as_in_the_rows_of_people(lived):
         "share_of_gain_to_top_tenth": days.nlargest(len(days) // 10).sum() / days.sum(),
     }
     assert found[[*shares]].to_dict() == pytest.approx(shares, abs=0.015)
-    for group in ("moderate", "heavy"):
-        assert statistics(results, "late", group)[
-            ["mean_days_gained", "mean_monthly_bill"]
-        ].tolist() == pytest.approx([days[kind == group].mean(), bill[kind == group].mean()], rel=0.07)
+    assert statistics(results, "late", "heavy")[
+        ["mean_days_gained", "mean_monthly_bill"]
+    ].tolist() == pytest.approx([days[is_heavy].mean(), bill[is_heavy].mean()], rel=0.07)
+    light = [statistics(results, "late", each) for each in ("moderate", "occasional_binge")]
+    mean = np.average(
+        [each["mean_monthly_bill"] for each in light], weights=[each["drinkers"] for each in light]
+    )
+    assert mean == pytest.approx(bill[~is_heavy].mean(), rel=0.07)
+    assert statistics(results, "late", "abstainer")["drinkers"] == 0
 
 
 def test_the_change_in_life_expectancy_is_that_of_a_life_table_made_from_the_rows_of_people(lived):
@@ -95,8 +101,10 @@ def test_the_equally_distributed_equivalent_of_yorks_five_groups():
 
 
 @pytest.mark.parametrize("settings", [{}, {"draws": 8}, {"draws": 8, "method": "sampled", "agents": 300_000}])
-def test_peoples_gains_add_up_to_the_runs_and_no_change_is_nothing(settings):
-    results = run("midnight", LATE, "no-change", **TODAY | {"agents": 5000, "years": 6} | settings, out="out")
+def test_peoples_gains_add_up_to_the_runs_and_no_change_is_nothing(settings, tmp_path):
+    results = run(
+        "midnight", LATE, "no-change", **TODAY | {"agents": 5000, "years": 6} | settings, out=tmp_path
+    )
     gains = results.gains.pivot_table("value", ["scenario", "by", "group"], "statistic")
     years = (gains["people"] * gains["mean_days_gained"] / 365.25).groupby(["scenario", "by"]).sum()
     rand = (gains["drinkers"] * gains["mean_monthly_bill"] * 12).groupby(["scenario", "by"]).sum()
@@ -111,7 +119,7 @@ def test_peoples_gains_add_up_to_the_runs_and_no_change_is_nothing(settings):
     assert not life.fillna(0).to_numpy().any()
     assert results.life_expectancy["low"].notna().all() == bool(settings)
     pd.testing.assert_frame_equal(
-        read_results("out").life_expectancy, results.life_expectancy, check_dtype=False
+        read_results(tmp_path).life_expectancy, results.life_expectancy, check_dtype=False
     )
 
 

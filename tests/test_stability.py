@@ -26,21 +26,21 @@ NAMES = {
     "ui": ["charts"],
 }
 FLAGS = {
-    "run": "region assumptions method agents years seed replications draws target-se set survey posterior "
+    "run": "region place assumptions method agents years seed replications draws target-se set survey posterior "
     "by people charts workers scheduler resume out",
-    "brief": "region assumptions method agents years seed replications draws set survey posterior by charts workers "
+    "brief": "region place assumptions method agents years seed replications draws set survey posterior by charts workers "
     "scheduler resume out",
-    "sweep": "vary target steps region assumptions agents years seed draws set survey posterior workers out",
-    "burden": "region draws set survey posterior workers markdown",
+    "sweep": "vary target steps region place assumptions agents years seed draws set survey posterior workers out",
+    "burden": "region place draws set survey posterior workers markdown",
     "scenarios": "",
-    "params": "region set",
+    "params": "region place set",
     "report": "charts",
-    "story": "person where results region assumptions agents years seed set survey posterior workers",
+    "story": "person where results region place assumptions agents years seed set survey posterior workers",
     "explore": "port browser",
     "validate": "survey set workers markdown",
-    "bridge": "region agents years seed set survey workers markdown",
-    "sensitivity": "samples region assumptions agents years seed draws set survey posterior charts workers out",
-    "calibrate": "survey region assumptions weighting trim posterior set export-survey out",
+    "bridge": "region place agents years seed set survey workers markdown",
+    "sensitivity": "samples region place assumptions agents years seed draws set survey posterior charts workers out",
+    "calibrate": "survey region place assumptions weighting trim posterior set export-survey out",
     "triangulate": "synthetic survey survey-year out samples seed",
     "copy-region": "",
 }
@@ -67,7 +67,7 @@ def test_the_arguments_and_attributes():
 
     assert names(inspect.signature(run).parameters) == (
         "scenarios more_scenarios region assumptions method agents years seed replications draws target_se set "
-        "survey posterior by workers scheduler out resume people report drinker"
+        "survey posterior by workers scheduler out resume people report drinker place"
     )
     assert (
         names(inspect.signature(AlcoholModel.__init__).parameters)

@@ -17,7 +17,7 @@ from lastround.sim.outcomes.run_record import parameter_rows
 TOP_FOLDERS = ["scenarios", "agents", "calibration", "sim", "ui"]
 LAYERS = [
     *("scenarios/errors", "scenarios/notices", "scenarios/groups", "scenarios/files", "scenarios"),
-    *("scenarios/region_tables", "scenarios/loading"),
+    *("scenarios/places", "scenarios/region_tables", "scenarios/loading"),
     *("agents/compiled", "agents"),
     *(
         "calibration/solve",

@@ -101,13 +101,15 @@ def test_the_value_of_information_on_two_normal_inputs():
     assert found.to_dict() == pytest.approx(expected, abs=0.005)
 
 
-def test_between_close_policies_only_inputs_that_act_are_worth_knowing():
+def test_between_close_policies_only_inputs_that_act_are_worth_knowing(tmp_path):
     floor = {"name": "floor", "minimum_price": {"rand_per_drink": 8.5}}
-    results = run("midnight", floor, region="western-cape-2027", draws=128, out="out", **SMALL | {"years": 3})
+    results = run(
+        "midnight", floor, region="western-cape-2027", draws=128, out=tmp_path, **SMALL | {"years": 3}
+    )
     wins = results.draws.pivot(index="draw", columns="scenario", values="deaths_change").idxmin(axis=1)
     assert figures(results)["probability_best"].to_dict() == wins.value_counts(normalize=True).to_dict()
     assert 0.2 < (wins == "floor").mean() < 0.8
-    worth = read_results("out").information.set_index("input")["value_of_information"]
+    worth = read_results(tmp_path).information.set_index("input")["value_of_information"]
     assert set(worth.index[1:3]) == {"closing_time.elasticity", "price.elasticity"}
     idle = worth.filter(
         regex="^(income|money|harm_elasticity|advertising|outlet|offsite_hours|brief|excise)|cancer"
@@ -115,7 +117,7 @@ def test_between_close_policies_only_inputs_that_act_are_worth_knowing():
     assert len(idle) > 30
     assert idle.max() < 0.02 * worth["all"]
     long, wide = (
-        pd.read_csv("out/draws_long.csv", keep_default_na=False),
+        pd.read_csv(tmp_path / "draws_long.csv", keep_default_na=False),
         results.draws.set_index(["draw", "scenario"]),
     )
     long = long.set_index(["draw", "scenario", "name"])["value"]

@@ -24,8 +24,8 @@ _LEDGER = {
         "dalys_averted": "Years of healthy life gained",
         "health_value": "Those years, at the health budget's price",
         "lives_value": "Deaths averted, at their value to society",
-        "surplus_lost": "Drinkers' loss from dearer drink, in all",
-        "enjoyment_lost": "The part of it that nobody gains",
+        "surplus_lost": "Drinkers' loss from the change in prices",
+        "enjoyment_lost": "Loss that nobody gains, from the change in what is bought",
     },
     "The most that enforcement could cost a year, and still be worth it": {
         "break_even_health_budget": "To the health budget",
@@ -103,7 +103,11 @@ def ledger_basis(policy: PolicyFigures) -> str:
             f" The health budget counts hospital savings, and a year of healthy life at {words.rand(float(daly))}. "
             f"Society counts those savings, and a death averted at {words.rand(float(life))}"
         )
-        basis += ", less drinkers' loss that nobody gains." if policy.worth("enjoyment_lost") else "."
+        basis += (
+            ", less the loss that nobody gains when prices change what people buy."
+            if policy.worth("enjoyment_lost")
+            else "."
+        )
     return f"{basis} Money that changes hands is no gain or loss to either."
 
 

@@ -45,6 +45,9 @@ class Lever(Schema):
     def amount(self) -> Any:
         return getattr(self, self.amount_key) if self.amount_key else 0
 
+    def amount_as_written(self) -> Any:
+        return self.amount
+
     @abstractmethod
     def title(self) -> str:
         """A few words for a heading."""

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from ..groups import CHANNELS
-from ..schema import NonNegative, Number, Percent, T
+from ..schema import NonNegative, Number, Percent, Share, T
 from .lever import Lever, PercentChange, Setting, Studied, as_percent
 
 ByProduct = Annotated[
@@ -37,12 +37,15 @@ class MinimumPrice(PriceLever):
     rand_per_drink: ByProduct[Annotated[Number, Field(ge=0, le=1000)]]
     indexed: bool = True
     """If false, the floor keeps the figure of its first year, and inflation wears it away."""
+    levy: Share = 0
+    """The state's share of what the floor adds to prices, before VAT."""
 
     amount_key = "rand_per_drink"
 
     def title(self) -> str:
         is_one_floor = set(self.rand_per_drink) == {"all"}
-        return f"{_price(self.amount['all'])} minimum price" if is_one_floor else "Minimum prices by product"
+        title = f"{_price(self.amount['all'])} minimum price" if is_one_floor else "Minimum prices by product"
+        return f"{title} with a {as_percent(self.levy)} levy" if self.levy else title
 
     def words(self, setting: Setting) -> Iterator[str]:
         yield f"A minimum price for each standard drink: {_by_product(self.amount, _price)}."
@@ -54,6 +57,8 @@ class MinimumPrice(PriceLever):
         if packs:
             yield f"In a shop that is at least {' and '.join(packs)}."
         yield "It rises with inflation." if self.indexed else "It does not rise with inflation."
+        if self.levy:
+            yield f"A levy takes {as_percent(self.levy)} of what sellers gain on each drink, and is counted as excise."
 
 
 class PriceChange(PriceLever):

@@ -8,6 +8,7 @@ from typing import get_args, get_origin
 
 from ..errors import InputError
 from ..files.selection import TableSource
+from ..files.typed_values import parse_number
 from ..harms.gradients import as_published, check_gradients, towards_alternatives
 from ..parameters import (
     Provenance,
@@ -26,11 +27,13 @@ from ..region import Region, Switches
 from ..region_tables.reading import RegionTables, read_region_tables
 from ..schema import Schema, validated
 from ..settings import Settings
+from ..stages import policy_of
 from ..uncertainty import Score, Uncertain, uncertain
 from .combinations import check_names, check_nights, check_policies
 from .extra_files import shared_extras
 from .overrides import POLICY_KEYS, Overrides, is_policy_key
 from .region_folder import RegionFolder, read_region_folder
+from .region_size import following_people, within_place
 from .scenario_files import ScenarioFile, read_scenarios, shipped_matrices
 
 _IN_EVERY_POLICY = ("homebrew", "price")
@@ -118,9 +121,13 @@ def read_inputs(settings: Settings, earlier: Inputs | None = None) -> Inputs:
     policies = _checked_policies(scenarios, values, overrides, region, settings)
     sources = _table_sources(region, folder, overrides)
     tables = (
-        earlier.tables if earlier and earlier.table_sources == str(sources) else read_region_tables(sources)
+        earlier.tables
+        if earlier and earlier.table_sources == str(sources)
+        else within_place(read_region_tables(sources), region)
     )
     check_names(region, tables, values, folder)
+    values, provenance = following_people(values, provenance, region, tables)
+    region = checked(towards_alternatives(values, provenance))
     drawn = {key: about.draw for key, about in provenance.items() if about.draw and not region.ignores(key)}
     varied = uncertain(drawn, region.covariances, declared)
     return Inputs(values, provenance, scenarios, region, policies, str(sources), tables, varied, given, idle)
@@ -226,12 +233,11 @@ def _override_scenarios(
 
 def _policy(scenario: ScenarioFile, values: Tree, overrides: Tree) -> Policy:
     tables = [name for name in (*_IN_EVERY_POLICY, *scenario.tree) if name in POLICY_KEYS and name in values]
-    defaults = {"start": values["first_year"]} | {name: values[name] for name in tables}
+    defaults = {name: values[name] for name in tables}
     if value_at(scenario.tree, "closing_time.harm_elasticity") is not None:
         defaults = with_value(defaults, "closing_time.harm_elasticity", values["harm_elasticity"])
-    return validated(
-        Policy, merged(defaults, scenario.tree), lambda key: _source(key, overrides, scenario.source)
-    )
+    tree, first_year = merged(defaults, scenario.tree), int(parse_number(str(values["first_year"])))
+    return policy_of(tree, first_year, lambda key: _source(key, overrides, scenario.source))
 
 
 def _table_sources(region: Region, folder: RegionFolder, overrides: Tree) -> dict[str, TableSource]:

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from ..files.text import read_toml
 from ..files.typed_values import quoted
 from ..parameters import Provenance, Tree, merged, split_provenance, tidy_keys, value_at, with_value
 from ..schema import FORMAT_VERSION, check_format_version
-from ..shipped import REGIONS
+from ..shipped import PLACE, PROVINCE, REGIONS
 from .extra_files import SHARED_EXTRAS, adjustments, keys_added, laid_together, shared_extra, shared_extras
 from .origins import with_origins
 from .price_years import in_own_rand
@@ -29,10 +29,15 @@ class RegionFolder:
 
     folders: tuple[Path, ...]
     tree: Tree
+    only_file: Path | None = None
+    """If the region is one file among others, and not a folder of its own."""
 
     def source(self, key: str) -> str:
         """The file in which a dotted key is written."""
-        return str(self.folders[0] / ("conditions.toml" if key.startswith(_HEALTH_KEYS) else "region.toml"))
+        return str(
+            self.only_file
+            or self.folders[0] / ("conditions.toml" if key.startswith(_HEALTH_KEYS) else "region.toml")
+        )
 
     def file(self, name: str) -> Path:
         """A file in the nearest folder that has it."""
@@ -56,35 +61,44 @@ def shipped_regions() -> list[str]:
 
 
 def read_region_folder(region: str) -> RegionFolder:
-    folder = REGIONS / region if region in shipped_regions() else Path(region)
-    if not (folder / "region.toml").is_file():
+    if region.startswith(PLACE):
+        whole = read_region_folder(PROVINCE)
+        return replace(whole, tree=whole.tree | {"place": region.removeprefix(PLACE)})
+    path = REGIONS / region if region in shipped_regions() else Path(region)
+    is_one_file = path.suffix.lower() == ".toml" and path.is_file() and path.name != "region.toml"
+    folder = path.parent if path.is_file() else path
+    file = path if is_one_file else folder / "region.toml"
+    if not file.is_file() or (path.is_file() and path != file):
         hint = nearest(region, shipped_regions())
         raise InputError(f"region: {region!r} is not a shipped region or a folder with a region.toml. {hint}")
-    tree = _read(folder / "region.toml")
-    if (folder / "conditions.toml").exists():
+    tree = _read(file)
+    if not is_one_file and (folder / "conditions.toml").exists():
         tree = merged(tree, _read(folder / "conditions.toml"))
+    only_file = file if is_one_file else None
     tree = upgraded_region(tree, lambda: _read(REGIONS / "western-cape" / "region.toml"))
     based_on = tree.pop("based_on", None)
     without = tree.pop("without", [])
     if based_on is None:
-        return RegionFolder((folder,), tree)
+        return RegionFolder((folder,), tree, only_file)
     if based_on not in shipped_regions():
         hint = nearest(str(based_on), shipped_regions())
-        raise InputError(f"{folder / 'region.toml'}: based_on: {quoted(based_on)} is not shipped. {hint}")
+        raise InputError(f"{file}: based_on: {quoted(based_on)} is not shipped. {hint}")
     base = read_region_folder(based_on)
     inherited = base.tree
     for key in map(str, without if isinstance(without, list) else [without]):
         if value_at(inherited, key) is None:
-            raise InputError(
-                f"{folder / 'region.toml'}: without: {based_on} has no {quoted(key)}. Remove it."
-            )
+            raise InputError(f"{file}: without: {based_on} has no {quoted(key)}. Remove it.")
         inherited = with_value(inherited, key, None)
-    return RegionFolder((folder, *base.folders), merged(inherited, tree))
+    return RegionFolder((folder, *base.folders), merged(inherited, tree), only_file)
 
 
 def copy_region(region: str, target: Path) -> None:
     """Write a copy of a region that stands alone."""
     source = read_region_folder(region)
+    if source.only_file or region.startswith(PLACE):
+        raise InputError(
+            f"{region}: only a whole folder is copied. Copy {PROVINCE}, and make the same changes to it."
+        )
     if target.exists() and (target.is_file() or any(target.iterdir())):
         raise InputError(f"{target}: this already exists. Name a new folder, so that nothing is overwritten.")
     with staged(target, last="region.toml") as scratch:

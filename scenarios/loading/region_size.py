@@ -1,75 +1,149 @@
-"""Noticing a region whose population was replaced while its counts stayed those of a shipped region."""
+"""A region whose people are not those of a shipped one: its inherited counts follow them, at the same rates by age."""
 
+from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
+from ..errors import InputError
 from ..files.selection import TableSource
-from ..groups import ADULT_AGE
-from ..parameters import Tree, value_at
-from ..region_tables.age_tables import by_single_year, read_population
+from ..groups import ADULT_AGE, SEXES
+from ..parameters import Provenance, Tree, value_at, with_value
+from ..places.places import Place, find_place
+from ..region import Region
+from ..region_tables.age_tables import Floats, by_single_year, read_population
+from ..region_tables.reading import RegionTables
 from .extra_files import OFF, shared_extras
-from .inputs import Inputs
 from .region_folder import read_region_folder, shipped_regions
 
-_SAME_SIZE = 0.1
-"""Estimates of one place in nearby years differ by less than this. Beyond it, every rate is as far wrong."""
-_WRONG_UNIT = 200
-"""A population that is this many times too small or too large is more likely in the wrong unit than another place."""
+VIOLENCE = "intentional_injury"
 _MONEY = ("money.excise", "money.crime_cost")
+_PLACE_PICKS = ("location", "province", "name", "municipality", "district", "region", "country")
+_ROUNDING = 1e-4
 
 
-def size_warning(inputs: Inputs) -> str | None:
-    """Names the counts that belong to a population of another size, if there are any.
+def within_place(tables: RegionTables, region: Region) -> RegionTables:
+    if not region.place:
+        return tables
+    if owner_of_people(tables.people) not in ("Western Cape", _shipped("western-cape-2027")[0]["name"]):
+        raise InputError(
+            "place: it is a share of the Western Cape's people, and this region has others. Remove it."
+        )
+    return replace(tables, people=tables.people * find_place(region.place).share)
 
-    `[sales]` is not among them: it describes the nation that was surveyed, and has its own adults.
-    """
-    adults = inputs.tables.people[:, ADULT_AGE:].sum()
-    fields = ("cases", "deaths", *["published.cases"] * inputs.region.assumptions.tb_cases)
-    counts = [f"conditions.{name}.{field}" for name in inputs.region.conditions for field in fields]
-    shipped = sorted(map(_shipped, shipped_regions()), key=lambda each: abs(adults / each[1] - 1))
-    stale: dict[str, tuple[str, float]] = {}
-    for key in (*counts, *_MONEY):
-        value = value_at(inputs.values, key)
-        owners = [
-            (values["name"], size) for values, size in shipped if value and value_at(values, key) == value
-        ]
-        if owners and abs(adults / owners[0][1] - 1) > _SAME_SIZE:
-            stale[key] = owners[0]
-    if not stale:
-        return None
-    name, size = next(iter(stale.values()))
-    return (
-        f"{_unit_advice(Path(inputs.tables.paths['population']).name, adults / size)}"
-        f"The population has {adults:,.0f} adults, but these counts are still those of the {size:,.0f} adults of "
-        f"{name}, so per adult they are {_rounded(size / adults, 2)} times as large: {', '.join(stale)}. "
-        f"Give this population's own, or multiply them by {_rounded(adults / size, 3)}. "
-        "Until then, do not rely on the results."
+
+def owner_of_people(people: Floats) -> str | None:
+    """The name of the shipped region whose people these are, if any."""
+    return next(
+        (values["name"] for values, own in map(_shipped, shipped_regions()) if _are_alike(own, people)), None
     )
 
 
-def _unit_advice(file: str, ratio: float) -> str:
-    if ratio < 1 / _WRONG_UNIT:
-        return f"{file} may be in thousands. If so, write In thousands on a line above its header. "
-    if ratio > _WRONG_UNIT:
-        return (
-            f"{file} may have been read as thousands when it holds whole counts. If so, head its columns Male and "
-            "Female or people, and remove any mention of thousands. "
+def following_people(
+    values: Tree, provenance: dict[str, Provenance], region: Region, tables: RegionTables
+) -> tuple[Tree, dict[str, Provenance]]:
+    """Scale each count that is still a shipped region's. `[sales]` is not one: it has its own adults."""
+    provenance, adults = dict(provenance), tables.people[:, ADULT_AGE:].sum()
+    shipped = sorted(
+        map(_shipped, shipped_regions()), key=lambda each: abs(adults / each[1][:, ADULT_AGE:].sum() - 1)
+    )
+    place = find_place(region.place) if region.place else None
+    for key, (count, at_risk) in _counts(region, tables).items():
+        about, value = provenance.get(key, Provenance()), value_at(values, key)
+        owners = [(own, people) for own, people in shipped if value and value_at(own, key) == value]
+        if (
+            not owners
+            or about.origin == "set"
+            or any(_are_alike(people, tables.people) for _, people in owners)
+        ):
+            continue
+        own, people = owners[0]
+        now, then = ((at_risk * each).sum(axis=1) for each in (tables.people, people))
+        if key in _MONEY:
+            scaled = float(count * now.sum() / then.sum())
+        else:
+            scaled = dict(zip(SEXES, (count * now / np.maximum(then, 1e-30)).tolist(), strict=True))
+        values = with_value(values, key, scaled)
+        source = f"{about.source}. That is for {own['name']}, and is scaled to these people"
+        provenance[key] = about.model_copy(
+            update={"source": source, "status": "derived", "origin": "scaled", "inherited_from": own["name"]}
         )
-    return ""
+    if place:
+        values, provenance = _with_own_violence(values, provenance, region, place)
+    return _with_own_name(values, region, place, tables), provenance
 
 
-def _rounded(number: float, digits: int) -> str:
-    """To this many significant digits, and never with an exponent."""
-    return np.format_float_positional(number, digits, fractional=False, trim="-")
+def _counts(region: Region, tables: RegionTables) -> dict[str, tuple[Floats, Floats]]:
+    """Each count, and how it is spread [sex, age]."""
+    evenly = np.ones(tables.people.shape) * (np.arange(tables.people.shape[1]) >= ADULT_AGE)
+    found = {key: (np.array(getattr(region.money, key.split(".")[1]) or 0), evenly) for key in _MONEY}
+    for name, each in region.conditions.items():
+        of_cases, of_deaths = each.case_pattern or each.death_pattern, each.death_pattern or each.case_pattern
+        for field, count, pattern in (
+            ("cases", each.cases, of_cases),
+            ("published.cases", each.published and each.published.cases, of_cases),
+            ("deaths", each.deaths, of_deaths),
+        ):
+            spread = tables.age_patterns.get(pattern or "", evenly) * each.at_risk_by_age
+            found[f"conditions.{name}.{field}"] = np.array(count or 0), spread
+    return found
+
+
+def _with_own_violence(
+    values: Tree, provenance: dict[str, Provenance], region: Region, place: Place
+) -> tuple[Tree, dict[str, Provenance]]:
+    """Homicides follow the place's murders, and cases its serious assaults. Self-harm stays at the province's rate."""
+    kind = next(
+        (
+            kind
+            for kind, each in (region.nights.injuries if region.nights else {}).items()
+            if each.is_homicide
+        ),
+        "",
+    )
+    self_harm = np.array(region.nights.injuries[kind].self_inflicted if region.nights and kind else (0, 0))
+    of_deaths = self_harm + (1 - self_harm) * place.murders
+    times = {
+        f"conditions.{VIOLENCE}.deaths": of_deaths,
+        f"conditions.{VIOLENCE}.cases": np.full(2, place.serious_assaults),
+    }
+    for key, factors in times.items():
+        if key not in provenance or provenance[key].origin != "scaled":
+            continue
+        scaled = {
+            sex: value_at(values, key)[sex] * each for sex, each in zip(SEXES, factors.tolist(), strict=True)
+        }
+        values = with_value(values, key, scaled)
+        source = (
+            f"{provenance[key].source}, and to the police's counts for {place.name} in 2013/14 to 2015/16"
+        )
+        provenance[key] = provenance[key].model_copy(update={"source": source})
+        if kind and key.endswith("deaths"):
+            share = dict(zip(SEXES, (self_harm / of_deaths).tolist(), strict=True))
+            values = with_value(values, f"nights.injuries.{kind}.self_inflicted", share)
+    return values, provenance
+
+
+def _with_own_name(values: Tree, region: Region, place: Place | None, tables: RegionTables) -> Tree:
+    """A shipped region's name gives way to that of the place, or of the one picked from a table of people."""
+    if region.name not in (_shipped(each)[0]["name"] for each in shipped_regions()):
+        return values
+    picked = next((pick for label, pick in region.select.population.items() if label in _PLACE_PICKS), None)
+    name = place.name if place else None if owner_of_people(tables.people) else picked
+    return values | {"name": name} if name else values
+
+
+def _are_alike(people: Floats, others: Floats) -> bool:
+    """By sex, among adults and children, so that the same table in other bands of age is the same."""
+    ours, theirs = (np.add.reduceat(each, [0, ADULT_AGE, 45], axis=1) for each in (people, others))
+    return bool(np.allclose(ours, theirs, rtol=_ROUNDING))
 
 
 @cache
-def _shipped(region: str) -> tuple[Tree, float]:
-    """A shipped region's values with the extras that hold counts, and its adults."""
+def _shipped(region: str) -> tuple[Tree, Floats]:
+    """A shipped region's values with the extras that hold counts, and its people [sex, age]."""
     folder = read_region_folder(region)
     own = sorted({path.stem for path in folder.folders[0].glob("extras/*.toml")} - {*shared_extras()})
     values, _ = folder.parameters([*own, *(OFF + name for name in shared_extras())])
     source = TableSource("population", folder.file(values["tables"]["population"]), {})
-    return values, sum(by_single_year(bands)[ADULT_AGE:].sum() for bands in read_population(source, []))
+    return values, np.array([by_single_year(bands) for bands in read_population(source, [])])

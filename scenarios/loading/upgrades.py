@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from ..levers.closing import WEEKEND_WEIGHT
 from ..parameters import Tree, value_at, with_value
 
 _FIRST_DEFAULT_MATRIX = ("uk-base", "UK estimates: Sheffield model 2.5 appendix, tables 6.1, D.1 and D.2")
@@ -20,6 +21,8 @@ def upgraded_region(tree: Tree, shipped: Callable[[], Tree]) -> Tree:
         tree = with_value(tree, "price.matrix", shipped()["price"]["matrix"])
     if "based_on" not in tree and "harm_elasticity" not in tree:
         tree = tree | {"harm_elasticity": shipped()["harm_elasticity"]}
+    if "based_on" not in tree and "closing_time" in tree and value_at(tree, WEEKEND_WEIGHT) is None:
+        tree = with_value(tree, WEEKEND_WEIGHT, value_at(shipped(), WEEKEND_WEIGHT))
     if "based_on" not in tree and "worth" not in tree and _can_take_first_rand(tree):
         tree = tree | {"worth": shipped()["worth"]}
     return tree

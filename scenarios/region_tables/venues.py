@@ -1,6 +1,5 @@
 """Venues' opening hours, and the hours that a closing time takes from them."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,21 +9,12 @@ from numpy.typing import NDArray
 from ..errors import InputError, Problems
 from ..files.tables import Column, read_table
 from ..files.typed_values import plain, quoted
-from ..levers.closing import NIGHT_ENDS
+from ..files.weekdays import DAYS, parse_days
+from ..levers.closing import NIGHT_ENDS, ClosingTime
 
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY = 24 * 60
 _EARLIEST_MORNING, _NOON, _LONGEST_LIKELY_DAY = 5 * 60, 12 * 60, 18 * 60
 _AFTER_ANY_NIGHT = 9 * 60
-_SPANS = {
-    r"^(all( days| week)?|daily|every ?day|7 days( a week)?)?$": "mon-sun",
-    r"\bweek ?days?\b": "mon-fri",
-    r"\bweek-?ends?\b": "sat-sun",
-    r" ?- ?| (to|till|until|through|thru) ": "-",
-    r"\band\b|[&+]": ",",
-    r"(?<=day)s\b|(?<=wed)s\b|\.": "",
-}
-"""Words for days, each with what it comes to."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +28,26 @@ class Venues:
 
     def hours_lost(self, closing_minute: int) -> NDArray[np.float64]:
         """The share of each venue's weekly hours that falls after a closing time."""
+        return self._minutes_lost(closing_minute).sum(axis=1) / (self.closes - self.opens).sum(axis=1)
+
+    def hours_lost_under(self, closing: ClosingTime) -> NDArray[np.float64]:
+        """Each night takes its part of what its closing time would take on all of them, by its weight in drinking."""
+        total = np.zeros(len(self.names))
+        for minute, nights in closing.nights_by_time.items():
+            weighted = self._minutes_lost(minute) * closing.night_weights
+            part = weighted[:, nights].sum(axis=1) / np.maximum(weighted.sum(axis=1), 1e-9)
+            total += self.hours_lost(minute) * (1 if len(nights) == len(DAYS) else part)
+        return np.minimum(total, 1)
+
+    def _minutes_lost(self, closing_minute: int) -> NDArray[np.float64]:
+        """By [venue, night]."""
         limit = closing_minute + _DAY * (closing_minute <= NIGHT_ENDS)
         open_minutes = self.closes - self.opens
         late = np.clip(self.closes - limit, 0, open_minutes)
         # A day that opens in the small hours begins with the end of the night before.
         early = np.minimum(self.closes, NIGHT_ENDS) - np.maximum(self.opens, limit - _DAY)
-        lost = late + np.where(self.opens < _EARLIEST_MORNING, np.maximum(early, 0), 0)
-        return np.minimum(lost, open_minutes).sum(axis=1) / open_minutes.sum(axis=1)
+        early = np.where(self.opens < _EARLIEST_MORNING, np.clip(early, 0, open_minutes - late), 0)
+        return late + np.roll(early, -1, axis=1)
 
 
 def read_venues(path: Path) -> Venues:
@@ -72,13 +75,13 @@ def read_venues(path: Path) -> Venues:
         names.setdefault(key, name)
         if percents.setdefault(key, percent) != percent:
             problems.add(f"{where}, percent: {quoted(name)} has {percents[key]:g} above. Repeat that.")
-        week = hours.setdefault(key, np.zeros((2, len(_DAYS))))
+        week = hours.setdefault(key, np.zeros((2, len(DAYS))))
         with problems.gathering():
             trading = _trading_hours(opens, closes, where)
             for day in _weekdays(days, where):
                 if week[1, day]:
                     raise InputError(
-                        f"{where}, days: {quoted(name)} already has hours on {_DAYS[day]}. Keep one."
+                        f"{where}, days: {quoted(name)} already has hours on {DAYS[day]}. Keep one."
                     )
                 week[:, day] = trading
     share = np.array([*percents.values()])
@@ -105,16 +108,7 @@ def _trading_hours(opens: float, closes: float, where: str) -> tuple[float, floa
 
 
 def _weekdays(text: str, where: str) -> list[int]:
-    """The days in `daily`, `Friday`, `mon-thu` or `Fri & Sat`."""
-    words, days = plain(text), []
-    for pattern, meaning in _SPANS.items():
-        words = re.sub(pattern, meaning, words)
-    for span in re.split(r"[,;/ ]+", words):
-        ends = [[day for day, name in enumerate(_DAYS) if name.startswith(end)] for end in span.split("-")]
-        if len(ends) > 2 or any(len(matches) != 1 for matches in ends):
-            raise InputError(
-                f"{where}, days: {quoted(text)} is unclear. Write all, a day or a span: mon-thu."
-            )
-        first, last = ends[0][0], ends[-1][0]
-        days += [(first + step) % len(_DAYS) for step in range((last - first) % len(_DAYS) + 1)]
-    return days
+    try:
+        return parse_days(text)
+    except ValueError as error:
+        raise InputError(f"{where}, days: {error}") from None

@@ -51,7 +51,7 @@ def _changes(study: Study) -> Iterator[tuple[str, Overrides]]:
         # Injuries that follow occasions would otherwise keep our own risks.
         yield GBD, given.with_values({"gbd.weight": 1} | (_NO_OCCASIONS if region.nights else {}))
         yield "WHO's and the earlier studies' risks of illness", given.with_values({"gbd.weight": 0})
-        whose = "the earlier studies'" if source in shipped_regions() else "the region's own"
+        whose = "the earlier studies'" if source in shipped_regions() or region.place else "the region's own"
         yield f"Only {whose} conditions", given.without_extras(source, ALL_CONDITIONS)
     if region.nights:
         for label, values in {

@@ -180,8 +180,8 @@ def add_lives(
 
 
 def _needs_all_risks(setup: Setup, arms: Sequence[int]) -> bool:
-    """Harm elasticities are applied in NumPy, so they need everybody's risks at once."""
-    return any(setup.arms[each].harm_elasticity for each in arms)
+    """Harm elasticities and later stages are applied from Python, so they need everybody's risks at once."""
+    return any(setup.arms[each].harm_elasticity or len(setup.arms[each].stages) > 1 for each in arms)
 
 
 def add_blocks(
@@ -253,7 +253,7 @@ def lives_of(
         arm = setup.arms[index]
         blocks = people.blocks if position == 0 or state.touches_abstainers else drinking
         respond(
-            people, blocks, setup.model.schedule, setup.arms[0].levers, arm.levers, state.behaviour[position]
+            people, blocks, setup.model.schedule, setup.arms[0].levers, arm.stages, state.behaviour[position]
         )
         _assess(lives, position, blocks)
     return lives
@@ -272,7 +272,7 @@ def _assess(lives: Lives, position: int, blocks: Ints) -> None:
     behaviour = np.zeros_like(lives.state.behaviour[0])
     as_if_open = np.zeros_like(risks)
     today = setup.arms[0].levers
-    levers = arm.levers._replace(hours_elasticity=0.0)
+    levers = [each._replace(hours_elasticity=0.0) for each in arm.stages]
     respond(lives.people, blocks, setup.model.schedule, today, levers, behaviour)
     relative_risks(setup.model.curves, blocks, setup.model.schedule, behaviour, as_if_open)
     for curve, elasticity in setup.direct_harms(direct).items():

@@ -20,13 +20,14 @@ _POINTS = 4 * SUBSAMPLE_SIZE
 
 
 def drunken_hours_by_group(
-    levers: Sequence[LeverSettings], profiles: Profiles, habits: Habits, adults: Floats, of_draw: bool
+    arms: Sequence[Sequence[LeverSettings]], profiles: Profiles, habits: Habits, adults: Floats, of_draw: bool
 ) -> Floats:
     """Drunken hours a week [arm, year, sex, wealth], among the first year's `adults` [sex, wealth, age].
 
-    They do not age here, so only the policy makes one year differ from another. `levers` begins with today's.
+    They do not age here, so only the policy makes one year differ from another. `arms` has the stages of each, today's first.
     """
-    years = len(levers[0].share_kept)
+    today = arms[0][0]
+    years = len(today.share_kept)
     bands = profiles.cell.shape[2]
     schedule = schedule_of_bands(bands, years)
     points = _POINTS // 4 if of_draw else _POINTS
@@ -38,18 +39,18 @@ def drunken_hours_by_group(
     behaviour = np.empty((1, response.FIELDS_WITH_NIGHTS, len(people.source) + LANES), np.float32)
     behaviour[0, response.DRUNKEN_HOURS] = 0
 
-    def hours_in(year: int, arm: LeverSettings) -> Floats:
+    def hours_in(year: int, arm: Sequence[LeverSettings]) -> Floats:
         that_year = schedule._replace(first_year=np.full_like(schedule.first_year, year))
-        response.respond(people, blocks, that_year, levers[0], arm, behaviour)
+        response.respond(people, blocks, that_year, today, arm, behaviour)
         edges = blocks[:, [START, STOP]].ravel()
         by_block = np.add.reduceat(behaviour[0, response.DRUNKEN_HOURS], edges, dtype=float)[::2]
         return (
             np.bincount(group, weight * by_block, adults[..., 0].size).reshape(adults.shape[:2]).astype(float)
         )
 
-    hours = np.empty((len(levers), years, *adults.shape[:2]))
-    hours[:] = hours_in(0, levers[0])
-    for position, arm in enumerate(levers[1:], 1):
+    hours = np.empty((len(arms), years, *adults.shape[:2]))
+    hours[:] = hours_in(0, arms[0])
+    for position, arm in enumerate(arms[1:], 1):
         for year in sorted(each for each in turning_years(arm) if each < years):
             hours[position, year:] = hours_in(year, arm)
     return hours

@@ -18,11 +18,9 @@ from ...calibration.death_rates import with_deaths
 from ...calibration.market import make_market
 from ...calibration.profiles import make_habits
 from ...calibration.rates import Harms, baseline_rates
-from ...scenarios.errors import InputError
 from ...scenarios.groups import OLDEST_AGE, QUINTILES, SEXES
 from ...scenarios.harms.conditions import Condition
 from ...scenarios.levers.closing import HarmElasticity
-from ...scenarios.loading.region_size import size_warning
 from ...scenarios.parameters import first_number, value_at
 from ...scenarios.policy import Policy
 from ...scenarios.region import Region
@@ -42,10 +40,19 @@ _AGES = np.arange(OLDEST_AGE + 1)
 class Arm:
     """One arm of the experiment that everybody lives through: today's rules, or a policy."""
 
-    levers: LeverSettings
-    purchases: Purchases  # in the policy's first year
+    stages: tuple[LeverSettings, ...]  # those that begin within the run
+    purchases_by_stage: tuple[Purchases, ...]  # in the first year of each
     others: Singles  # [year, sex, wealth, condition] the factor that others' drinking puts on risks
     policy: Policy | None = None
+
+    @property
+    def levers(self) -> LeverSettings:
+        """As the policy starts."""
+        return self.stages[0]
+
+    @property
+    def purchases(self) -> Purchases:
+        return self.purchases_by_stage[0]
 
     @property
     def harm_elasticity(self) -> HarmElasticity | None:
@@ -129,20 +136,14 @@ def set_up(
     arms, drunken_hours = _arms(study, region, policies, market), None
     if region.nights:
         drunken_hours = drunken_hours_by_group(
-            [arm.levers for arm in arms], profiles, habits, adults, of_draw=roughly or draw is not None
+            [arm.stages for arm in arms], profiles, habits, adults, of_draw=roughly or draw is not None
         )
         factors = others_factors(region, drunken_hours[0], drunken_hours)
         arms = tuple(replace(arm, others=own) for arm, own in zip(arms, factors, strict=True))
     split = {arm.harm_elasticity.condition for arm in arms if arm.harm_elasticity}
     conditions, tables = with_deaths(region, tables, adults)
-    try:
-        rates, curves, harms = baseline_rates(conditions, region, tables, adults, exposure, split)
-    except InputError as error:
-        # Too many cases for the people usually means that only the population was replaced.
-        if cause := size_warning(study.inputs):
-            raise InputError(f"{error} {cause}") from error
-        raise
-    turning = {year for arm in arms if arm.policy for year in turning_years(arm.levers)}
+    rates, curves, harms = baseline_rates(conditions, region, tables, adults, exposure, split)
+    turning = {year for arm in arms if arm.policy for year in turning_years(arm.stages)}
     if study.rule:
         # A rule can change behaviour in any year, so each year is a period of its own.
         turning = set(range(settings.years))
@@ -196,18 +197,24 @@ def _arms(study: Study, region: Region, policies: tuple[Policy, ...], market: Ma
     usual = as_bought(legal_today, None)
     today = levers_today(usual, region, venues, years)
     no_others = np.ones((years, len(SEXES), len(QUINTILES), 0), np.float32)
-    arms = [Arm(today, usual, no_others)]
+    arms, last_year = [Arm((today,), (usual,), no_others)], region.first_year + years - 1
+
+    def purchases_by_year(stage: Policy) -> list[Purchases]:
+        if not stage.changes_prices:
+            return [usual]
+        matrix = study.matrices[stage.matrix] if stage.matrix else None
+        each_year = stage.year_by_year(region.money.inflation, last_year)
+        return [as_bought(purchases_under(each, market, legal_today, matrix), each) for each in each_year]
+
     for policy in policies:
-        purchases = [usual]
-        if policy.changes_prices:
-            matrix = study.matrices[policy.matrix] if policy.matrix else None
-            each_year = policy.year_by_year(region.money.inflation, region.first_year + years - 1)
-            purchases = [
-                as_bought(purchases_under(each, market, legal_today, matrix), each) for each in each_year
-            ]
-        arms.append(
-            Arm(levers_under(policy, today, purchases, region, venues), purchases[0], no_others, policy)
-        )
+        stages, first_purchases = [], []
+        for stage in (each for each in policy.stages if each.start <= last_year):
+            purchases = purchases_by_year(stage)
+            stages.append(
+                levers_under(stage, today, purchases, region, venues)._replace(is_later_stage=bool(stages))
+            )
+            first_purchases.append(purchases[0])
+        arms.append(Arm(tuple(stages), tuple(first_purchases), no_others, policy))
     return tuple(arms)
 
 

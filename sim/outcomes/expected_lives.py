@@ -9,6 +9,7 @@ from ...agents import response
 from ...agents.census import COHORT, SEX, WEALTH
 from ...agents.compiled.arrays import Floats, Ints
 from ...agents.compiled.buffers import Buffer
+from ...agents.people import GROUP
 from ...scenarios.groups import OLDEST_AGE
 from ..engine import draw_sample
 from ..engine.grouping import group_codes
@@ -30,7 +31,7 @@ class Persons(NamedTuple):
     """One policy's effect on each person of the sample. The last axis is the person."""
 
     weight: Floats  # the residents for whom they stand
-    groups: Ints  # their position in each of the `GROUPINGS`
+    groups: Ints  # their position in each of the `GROUPINGS`, as the policy starts or they turn 15
     years_gained: Floats  # within the run
     as_drinker: Floats  # their weight times their chance of being alive and drinking as the policy starts
     extra_spend: Floats  # rand in that year
@@ -125,6 +126,9 @@ def _persons(
         scale * lives.weights[lives.block_number],
         group_codes(lives.block_of, setup.census.start_age),
     )
+    schedule, cohort = setup.model.schedule, lives.block_of[:, COHORT]
+    period = schedule.period[cohort, np.maximum(schedule.entry_year[cohort], start)]
+    codes["drinker"] = lives.people.usual[period, GROUP, lives.places].astype(int)
     drinks = without[response.DRINKS] > 0
     extra_spend = np.where(drinks, under[response.SPEND], 0) - without[response.SPEND].astype(float)
     return Persons(

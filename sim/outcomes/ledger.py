@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...agents.compiled.arrays import Floats, ratio
-from ...agents.lever_settings import BOUGHT, OFFER_FIELDS, PRICE
+from ...agents.lever_settings import BOUGHT, OFFER_FIELDS, PRICE, LeverSettings
 from ...calibration.market import PRICE_LEVELS
 from ..engine.set_up import Arm, Setup
 from .measures import MeasureKey
@@ -64,9 +64,17 @@ def surplus_lost(price_ratio: Floats, bought: Floats, is_linear: bool = False) -
 
 def _shares_of_spending_lost(setup: Setup, arm: Arm) -> Floats:
     """`surplus_lost` and `enjoyment_lost` [2, year], over spending without the policy. It needs only the shoppers."""
-    shares, levers, market = np.zeros((2, setup.years)), arm.levers, setup.market
-    if not (arm.policy and arm.policy.changes_prices):
-        return shares
+    shares = np.zeros((2, setup.years))
+    for stage, levers in zip(arm.policy.stages if arm.policy else (), arm.stages, strict=False):
+        if stage.changes_prices:
+            years = np.arange(levers.first_year, min(levers.last_year + 1, setup.years))
+            by_year = _lost_in_stage(setup, levers, stage.response(not setup.market.own_prices) == "linear")
+            shares[:, years] = by_year[:, np.minimum(years - levers.first_year, len(levers.offers) - 1)]
+    return shares
+
+
+def _lost_in_stage(setup: Setup, levers: LeverSettings, is_linear: bool) -> Floats:
+    market = setup.market
     old, new, bought = (
         offers[..., [field, OFFER_FIELDS + field]].astype(float)  # [year, wealth, group, shopper, channel]
         for offers, field in (
@@ -78,8 +86,7 @@ def _shares_of_spending_lost(setup: Setup, arm: Arm) -> Floats:
     drinks = setup.recorded_drinks.T[..., None] * np.tile(market.taste_shares, PRICE_LEVELS)
     spending = drinks[..., None] * market.channel_shares * old
     price_ratio = np.maximum(ratio(new, old, 1), 1e-9)
-    lost = surplus_lost(price_ratio, bought, arm.policy.response(not market.own_prices) == "linear")
-    by_year = (np.array([lost, lost - (price_ratio - 1) * bought]) * spending).sum(axis=(2, 3, 4, 5))
-    years = np.arange(levers.first_year, min(levers.last_year + 1, setup.years))
-    shares[:, years] = by_year[:, np.minimum(years - levers.first_year, len(new) - 1)] / spending.sum()
-    return shares
+    lost = surplus_lost(price_ratio, bought, is_linear)
+    return (np.array([lost, lost - (price_ratio - 1) * bought]) * spending).sum(
+        axis=(2, 3, 4, 5)
+    ) / spending.sum()

@@ -9,6 +9,7 @@ from ...scenarios.loading.inputs import Inputs
 from ...scenarios.parameters import Provenance, leaves
 from ...scenarios.policy import Policy
 from ...scenarios.schema import FORMAT_VERSION
+from ...scenarios.stages import StagedPolicy
 from ..engine.set_up import Setup
 from ..engine.study import Study, as_json
 from .notes.plain_names import policies_in_words
@@ -24,6 +25,7 @@ _NOT_PARAMETERS = (
     "exposure",
     "between",
     "name",
+    "place",
     "incidence",
     "case_pattern",
     "death_pattern",
@@ -83,7 +85,7 @@ def run_record(study: Study, setup: Setup, sums: Sums) -> dict[str, Any]:
         },
         "notes": [*map(str, notes)],
         "note_records": as_json([*map(asdict, notes)]),
-        "in_words": policies_in_words(study, setup),
+        "in_words": policies_in_words(study),
         "policies": [resolved_policy(policy) for policy in study.inputs.policies],
         "conditions": {name: condition.label for name, condition in setup.conditions.items()},
         "condition_groups": region.groups,
@@ -99,6 +101,11 @@ def run_record(study: Study, setup: Setup, sums: Sums) -> dict[str, Any]:
 
 def resolved_policy(policy: Policy) -> dict[str, Any]:
     resolved = policy.model_dump(mode="json", exclude_none=True)
-    if policy.closing_time and policy.closing_time.at is not None:
-        resolved["closing_time"]["at"] = "{:02}:{:02}".format(*divmod(policy.closing_time.at, 60))
+    for name, lever in policy.levers.items():
+        steps = policy.steps(name) if isinstance(policy, StagedPolicy) else {policy.start: lever}
+        amounts = {str(year): each.amount_as_written() for year, each in steps.items()}
+        if lever.amount_key:
+            resolved[name][lever.amount_key] = (
+                lever.amount_as_written() if [*steps] == [policy.start] else amounts
+            )
     return resolved

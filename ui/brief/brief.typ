@@ -66,6 +66,7 @@
   #note(brief.about)
 
   #block(width: 100%, fill: rgb("#e9f3f9"), inset: 0.8em, text(1.12em, brief.finding))
+  #brief.place
   #warnings(brief.warnings)
 
   #section[What alcohol costs #brief.when]

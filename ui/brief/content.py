@@ -8,6 +8,7 @@ from typing import Any
 from ...scenarios.notes import Level, Note, notes_of
 from ...sim.checks.other_ways import CENTRAL
 from ...sim.outcomes.figures import Figure, PolicyFigures, best_and_worst, figures_of
+from ...sim.outcomes.notes.place_notes import BORROWED
 from ...sim.outcomes.notes.plain_names import input_in_words
 from ...sim.outcomes.periods import FROM_START
 from ...sim.outcomes.results import Results
@@ -28,7 +29,7 @@ _LEDGER = {
     "treasury_gain": "The state takes",
     "hospital_savings": "Hospitals save",
     "dalys_averted": "Healthy years gained",
-    "enjoyment_lost": "Drinkers' loss that nobody gains",
+    "enjoyment_lost": "Loss that nobody gains",
     "break_even_health_budget": "Worth a year to the health budget",
     "break_even_society": "Worth a year to society",
     "net_benefit": "Society's gain after its cost",
@@ -97,6 +98,7 @@ def content(brief: Brief) -> dict[str, Any]:
         "title": f"Alcohol policy: {run['region']}",
         "about": f"{years}, against today's rules. Money is in {run['price_year']} rand.{_whose_assumptions(run)}",
         "finding": finding(brief),
+        "place": " ".join(note.plain for note in notes_of(run) if note.code == BORROWED),
         "warnings": _said(brief, first_page),
         "when": f"in {run['first_year']}"
         if any(note.code == "edition" for note in notes_of(run))
@@ -383,7 +385,9 @@ def _said(brief: Brief, notes: Iterable[Note]) -> list[str]:
 
 
 def _limits(brief: Brief) -> list[str]:
-    limits = _said(brief, (note for note in notes_of(brief.run) if note.level is Level.LIMIT))
+    limits = _said(
+        brief, (note for note in notes_of(brief.run) if note.level is Level.LIMIT and note.code != BORROWED)
+    )
     return [
         *limits,
         "Crime, sellers' jobs and any enjoyment that is lost other than by price are not counted.",

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ...scenarios.shipped import USUAL_SEED
+from ...scenarios.shipped import USUAL_SEED, located
 from . import options
 from .run_commands import run_and_report, study_of
 
@@ -21,6 +21,7 @@ def brief(
         ),
     ] = None,
     region: options.Region = "western-cape-2027",
+    place: options.Place = None,
     assumptions: options.Assumptions = "individual",
     method: options.Method = "expected",
     agents: Annotated[int, Option(help="Simulated people in each draw.")] = 5000,
@@ -49,7 +50,13 @@ def brief(
         )
     size = {"agents": agents, "years": years, "replications": replications, "draws": draws}
     inputs = {"set": options.overrides(assignments), "survey": survey, "posterior": posterior}
-    how = {"region": region, "assumptions": assumptions, "method": method, "seed": seed, "by": by}
+    how = {
+        "region": located(region, place),
+        "assumptions": assumptions,
+        "method": method,
+        "seed": seed,
+        "by": by,
+    }
     job = {"workers": workers, "scheduler": scheduler, "resume": resume}
     # These start first, so that they are ready by the time that this process has done its own importing.
     with processes_for(workers, draws):

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ...scenarios.shipped import located
 from . import options
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ _ABOUT_POLICIES = {
 
 def burden(
     region: options.Region = "western-cape-2027",
+    place: options.Place = None,
     draws: options.Draws = 0,
     assignments: options.Set = None,
     survey: options.Survey = None,
@@ -35,7 +37,7 @@ def burden(
     from ...sim.checks import burden as attribution
     from . import terminal
 
-    given = {"region": region, "draws": draws, "survey": survey, "posterior": posterior}
+    given = {"region": located(region, place), "draws": draws, "survey": survey, "posterior": posterior}
     with terminal.progress_bar("Simulating") as progress:
         found = attribution.burden(given | {"set": options.overrides(assignments)}, workers, progress)
     run = found.figures.results.run

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ...scenarios.shipped import located
 from . import options
 
 _PAGE = "calibration.html"
@@ -13,6 +14,7 @@ _PAGE = "calibration.html"
 def calibrate(
     survey: options.Survey = None,
     region: options.Region = "western-cape",
+    place: options.Place = None,
     assumptions: options.Assumptions = "individual",
     weighting: Annotated[str | None, Option(help="raking or linear.")] = None,
     trim: Annotated[float | None, Option(help="The largest weight, as a multiple of the mean.")] = None,
@@ -42,7 +44,12 @@ def calibrate(
         for key, value in {"weighting.method": weighting, "weighting.trim": trim}.items()
         if value is not None
     }
-    given = {"region": region, "assumptions": assumptions, "survey": survey, "posterior": posterior}
+    given = {
+        "region": located(region, place),
+        "assumptions": assumptions,
+        "survey": survey,
+        "posterior": posterior,
+    }
     study = read_study(checked_settings(**given, set=options.overrides(assignments) | chosen))
     if export_survey:
         if export_survey.exists():

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...scenarios.shipped import USUAL_SEED
+from ...scenarios.shipped import USUAL_SEED, located
 from . import options
 
 if TYPE_CHECKING:
@@ -71,6 +71,7 @@ def _show(part: "Part", markdown: bool) -> None:
 def bridge(
     scenario: options.Scenario,
     region: options.Region = "western-cape",
+    place: options.Place = None,
     agents: Annotated[
         int | None, typer.Option(help="Default: a million, and everybody in the last step.")
     ] = None,
@@ -89,7 +90,7 @@ def bridge(
 
     given = {
         "scenarios": scenario,
-        "region": region,
+        "region": located(region, place),
         "agents": agents,
         "years": years,
         "seed": seed,

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument
 
+from ...scenarios.shipped import located
 from . import options
 
 
@@ -31,6 +32,7 @@ def scenarios() -> None:
 def params(
     containing: Annotated[str, Argument(help="Show only the keys that contain this text.")] = "",
     region: options.Region = "western-cape",
+    place: options.Place = None,
     assignments: options.Set = None,
 ) -> None:
     """List every parameter with its value, unit, status and source."""
@@ -40,7 +42,7 @@ def params(
     from ...sim.outcomes.run_record import parameter_rows
     from .terminal import say
 
-    inputs = read_inputs(checked_settings(region=region, set=options.overrides(assignments)))
+    inputs = read_inputs(checked_settings(region=located(region, place), set=options.overrides(assignments)))
     rows = parameter_rows(inputs, with_stand_in=True)
     chosen = [row for row in rows if containing.lower() in row["key"]]
     if not chosen:

@@ -13,7 +13,13 @@ Scenarios = Annotated[
     ),
 ]
 Scenario = Annotated[str, Argument(help="A shipped name or a TOML file.")]
-Region = Annotated[str, Option(help="western-cape, western-cape-2027, south-africa or a region folder.")]
+Region = Annotated[
+    str, Option(help="western-cape, western-cape-2027, south-africa or a folder or file of your own.")
+]
+Place = Annotated[
+    str | None,
+    Option(metavar="NAME", help="A municipality or district of the Western Cape, in the 2027 edition."),
+]
 Assumptions = Annotated[str, Option(help="individual or published.")]
 Method = Annotated[str, Option(help="sampled, expected or cohort.")]
 Agents = Annotated[
@@ -26,7 +32,7 @@ Replications = Annotated[int, Option(help="Repeats with new people and new luck.
 By = Annotated[list[str] | None, Option(help="Cross groupings, as in wealth,sex,drinker. Repeatable.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Resume = Annotated[bool, Option("--resume", help="Finish a stopped run; refuse if its settings differ.")]
-Workers = Annotated[int | None, Option(help="Threads. Default: one for each core.")]
+Workers = Annotated[int | None, Option(help="Cores to use. Default: all.")]
 Set = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a parameter. Repeatable.")
 ]

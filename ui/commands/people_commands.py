@@ -8,10 +8,20 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from ...scenarios.shipped import USUAL_SEED
+from ...scenarios.shipped import USUAL_SEED, located
 from . import options
 
-_RUN_SETTINGS = ("region", "assumptions", "agents", "years", "seed", "assignments", "survey", "posterior")
+_RUN_SETTINGS = (
+    "region",
+    "place",
+    "assumptions",
+    "agents",
+    "years",
+    "seed",
+    "assignments",
+    "survey",
+    "posterior",
+)
 
 
 def story(
@@ -25,6 +35,7 @@ def story(
         Path | None, Option(help="Take the scenario and settings from this result folder.")
     ] = None,
     region: options.Region = "western-cape",
+    place: options.Place = None,
     assumptions: options.Assumptions = "individual",
     agents: options.Agents = None,
     years: options.Years = 20,
@@ -40,6 +51,8 @@ def story(
     from ...sim.engine.study import read_study
     from ...sim.jobs.processes import worker_count
     from ...sim.outcomes.notes.input_notes import survey_notes
+    from ...sim.outcomes.notes.place_notes import place_notes
+    from ...sim.outcomes.notes.plain_names import policies_in_words
     from ...sim.outcomes.stories.search import find_story, parse_filter, study_of_run
     from .. import words
     from ..stories.sentences import paragraphs, rarity
@@ -53,7 +66,13 @@ def story(
             raise InputError("--results: the folder already holds the run's settings. Leave the others out.")
         study = study_of_run(results, scenario)
     else:
-        given = {"region": region, "assumptions": assumptions, "agents": agents, "years": years, "seed": seed}
+        given = {
+            "region": located(region, place),
+            "assumptions": assumptions,
+            "agents": agents,
+            "years": years,
+            "seed": seed,
+        }
         inputs = {"set": options.overrides(assignments), "survey": survey, "posterior": posterior}
         study = read_study(checked_settings(scenarios=scenario, **given, **inputs))
     chosen, threads = parse_filter(where), worker_count(workers)
@@ -61,8 +80,22 @@ def story(
         found = find_story(study, person, chosen, threads)
     who, parting, spending = paragraphs(found.lives)
     rows, left_out = years_that_matter(found.lives)
-    notes = [f"Note: {note}" for note in ("This person is simulated.", *survey_notes(study))]
-    terminal.say(*words.wrapped([who, "", parting, "", spending]))
+    about = ("This person is simulated.", *survey_notes(study), *place_notes(study))
+    notes = [f"Note: {note}" for note in about]
+    (policy,) = policies_in_words(study).values()
+    terminal.say(
+        *words.wrapped(
+            [
+                f"The policy, in {study.inputs.region.name}. {policy['what']}",
+                "",
+                who,
+                "",
+                parting,
+                "",
+                spending,
+            ]
+        )
+    )
     terminal.show_table(HEADER, rows, text_columns=len(HEADER), most_width=words.COLUMNS)
     terminal.say(*words.wrapped([*filter(None, [left_out]), rarity(found), "", *notes]))
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ...scenarios.shipped import USUAL_SEED
+from ...scenarios.shipped import USUAL_SEED, located
 from . import options
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ _SCENARIOS_ACROSS = 4
 def run(
     scenarios: options.Scenarios = None,
     region: options.Region = "western-cape",
+    place: options.Place = None,
     assumptions: options.Assumptions = "individual",
     method: options.Method = "sampled",
     agents: options.Agents = None,
@@ -42,7 +43,7 @@ def run(
     """Simulate policies beside today's rules, and write the results and a report."""
     study = study_of(
         scenarios=scenarios,
-        region=region,
+        region=located(region, place),
         assumptions=assumptions,
         method=method,
         agents=agents,
@@ -67,6 +68,7 @@ def sensitivity(
         int, Option(help="Sobol samples, a power of two. Each costs a run for every parameter.")
     ] = 64,
     region: options.Region = "western-cape",
+    place: options.Place = None,
     assumptions: options.Assumptions = "individual",
     agents: Annotated[int, Option(help="Simulated people, entrants included.")] = 20_000,
     years: options.Years = 20,
@@ -82,7 +84,13 @@ def sensitivity(
     """Show which uncertain parameters matter: a tornado chart and Sobol indices."""
     from dataclasses import replace
 
-    shared = {"region": region, "assumptions": assumptions, "agents": agents, "years": years, "seed": seed}
+    shared = {
+        "region": located(region, place),
+        "assumptions": assumptions,
+        "agents": agents,
+        "years": years,
+        "seed": seed,
+    }
     inputs = {"set": options.overrides(assignments), "survey": survey, "posterior": posterior}
     study = study_of(scenarios=scenarios or "midnight", method="expected", draws=draws, **shared, **inputs)
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ...scenarios.shipped import USUAL_SEED
+from ...scenarios.shipped import USUAL_SEED, located
 from . import options
 
 _TABLE, _PAGE, _LISTING = "sweep.csv", "sweep.html", ".sweep.json"
@@ -21,6 +21,7 @@ def sweep(
     ] = None,
     steps: Annotated[int | None, Option(help="Values of each setting. Default: 9, or 5 for two.")] = None,
     region: options.Region = "western-cape",
+    place: options.Place = None,
     assumptions: options.Assumptions = "individual",
     agents: Annotated[
         int | None, Option(help="Simulated people. Default: 100,000, or 5,000 in each draw.")
@@ -45,7 +46,13 @@ def sweep(
     from ..reports import sweep_page
     from . import terminal
 
-    given = {"region": region, "assumptions": assumptions, "agents": agents, "years": years, "seed": seed}
+    given = {
+        "region": located(region, place),
+        "assumptions": assumptions,
+        "agents": agents,
+        "years": years,
+        "seed": seed,
+    }
     inputs = {"set": options.overrides(assignments), "survey": survey, "posterior": posterior}
     settings = checked_settings(scenarios=scenario, method="expected", draws=draws, **given, **inputs)
     ranges = _by_key(vary)

@@ -6,6 +6,7 @@ from pathlib import Path
 from ...scenarios.errors import InputError
 from ...scenarios.notes import Level, notes_of
 from ...sim.outcomes.figures import PolicyFigures, best_and_worst, figures_of
+from ...sim.outcomes.notes.place_notes import BORROWED
 from ...sim.outcomes.periods import price_year_of
 from ...sim.outcomes.result_folder import CHARTS, REPORT
 from ...sim.outcomes.results import TABLES, Results
@@ -48,6 +49,7 @@ def write_report(results: Results, folder: Path, chart_files: str | None = None)
         price_year=price_year_of(run),
         years_of_rates=words.rate_basis(results)[1],
         worth_lines=worth_lines,
+        place=[note.plain for note in notes if note.code == BORROWED],
         headings=headings(policies),
         answers={each.title: findings.answer(each) for each in best_and_worst(policies) or policies[:1]},
         warnings=[

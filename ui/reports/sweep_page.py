@@ -109,6 +109,7 @@ def notes(found: Sweep, assignments: list[str]) -> list[Note]:
     )
     return [
         limit("sweep", own),
+        method("policy", f"The first row's policy. {next(iter(found.run['in_words'].values()))['what']}"),
         *(method("set", f"Set for this run: {each}.") for each in assignments),
         *found.note_records,
     ]

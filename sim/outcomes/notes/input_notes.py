@@ -8,12 +8,12 @@ from ....calibration.drinking.pipeline import Calibration
 from ....calibration.drinking.raking import effective_sample_size
 from ....calibration.surveys.answers import DAYS
 from ....scenarios.groups import QUINTILES
-from ....scenarios.loading.region_size import size_warning
 from ....scenarios.notes import Note, limit, method, warning
 from ....scenarios.region_tables.life_tables import USUAL_LIFE_EXPECTANCY, life_expectancy_at_birth
 from ...engine.residents import calibration_of
 from ...engine.set_up import Setup
 from ...engine.study import Study
+from .place_notes import place_notes
 
 STAND_IN_NOTE = (
     "Drinking comes from a synthetic stand-in survey, fitted to published tables. It is not SADHS data."
@@ -67,7 +67,11 @@ def input_notes(study: Study, setup: Setup) -> Iterator[Note]:
             "price_year",
             f"All money, in scenarios too, is in {region.price_year} rand, not converted to {region.first_year}.",
         )
-    if study.is_shipped("tables.population") and region.price_year == _YEAR_OF_THE_PAPERS:
+    if (
+        study.is_shipped("tables.population")
+        and not region.place
+        and region.price_year == _YEAR_OF_THE_PAPERS
+    ):
         yield limit(
             "edition",
             "This is the papers' setting, in 2018 rand. For the province today, use --region western-cape-2027.",
@@ -122,12 +126,7 @@ def table_notes(study: Study) -> Iterator[Note]:
     tables = study.inputs.tables
     paths = {name: Path(path) for name, path in tables.paths.items()}
     yield from tables.notes
-    if text := size_warning(study.inputs):
-        yield warning(
-            "other_population",
-            text,
-            "Some counts, such as deaths or duty, belong to a population of another size. Do not rely on the results.",
-        )
+    yield from place_notes(study)
     expectancy = life_expectancy_at_birth(tables.death_probability)
     if not USUAL_LIFE_EXPECTANCY[0] <= expectancy <= USUAL_LIFE_EXPECTANCY[1]:
         yield warning(

@@ -9,7 +9,6 @@ from ....scenarios.harms.conditions import Condition
 from ....scenarios.levers.lever import Setting
 from ....scenarios.parameters import value_at
 from ....scenarios.policy import LEVERS, Policy
-from ...engine.set_up import Setup
 from ...engine.study import Study
 
 _MOST_NAMED = 5
@@ -18,6 +17,7 @@ _INPUTS = {
     "closing_time.unlicensed_non_compliance": "how many shebeens ignore a closing time",
     "closing_time.non_compliance": "how many licensed venues ignore a closing time",
     "closing_time.offsite_substitution": "how much of the drink lost to early closing is bought in shops",
+    "closing_time.weekend_weight": "how much of the late drinking is at weekends",
     "excise.pass_through": "how far prices move with duty",
     "nights.injuries.*.with_alcohol": "how many of those killed had been drinking ({})",
     "*harm_elasticity*": "how directly bars' hours drive harm",
@@ -88,7 +88,7 @@ def inputs_in_words(values: Mapping[str, object], conditions: Mapping[str, Condi
     return "; ".join(names[:_MOST_NAMED]) + more
 
 
-def policies_in_words(study: Study, setup: Setup) -> dict[str, dict[str, str]]:
+def policies_in_words(study: Study) -> dict[str, dict[str, str]]:
     """Each policy's `title`, which no other has, and `what` it does."""
     policies = study.inputs.policies
     titles = [study.as_written(policy).title or policy.title() for policy in policies]
@@ -96,14 +96,14 @@ def policies_in_words(study: Study, setup: Setup) -> dict[str, dict[str, str]]:
     return {
         policy.name: {
             "title": title if title == policy.name or times[title] == 1 else f"{title} ({policy.name})",
-            "what": _what(study, setup, policy),
+            "what": _what(study, policy),
         }
         for policy, title in zip(policies, titles, strict=True)
     }
 
 
-def _what(study: Study, setup: Setup, policy: Policy) -> str:
-    region, written = setup.region, study.as_written(policy).tree
+def _what(study: Study, policy: Policy) -> str:
+    region, written = study.inputs.region, study.as_written(policy).tree
     has_shebeens = bool(region.nights and any(region.nights.unlicensed_share))
     setting = Setting(region.drinking.millilitres_per_drink, study.drawn_for(policy), has_shebeens)
     sentences = policy.words(setting, region.first_year)

@@ -7,7 +7,7 @@ import numpy as np
 from ....agents.compiled.arrays import Floats, ratio
 from ....agents.demand import Purchases
 from ....agents.risk import direct_harm
-from ....scenarios.levers.closing import UNLICENSED, HarmElasticity
+from ....scenarios.levers.closing import UNLICENSED, WEEKEND_WEIGHT, HarmElasticity
 from ....scenarios.loading.scenario_files import shipped_matrices
 from ....scenarios.notes import Note, capital, limit, method, warning
 from ....scenarios.policy import OWN_PRICE, Policy
@@ -25,21 +25,32 @@ _BEYOND_THE_EVIDENCE = "goes beyond the evidence, so its figures are an extrapol
 def policy_notes(study: Study, setup: Setup, arm: Arm) -> Iterator[Note]:
     policy = arm.policy
     assert policy is not None
-    yield from _lever_notes(study, setup, arm, policy)
+    by_kind = {
+        (note.code, note.plain): note
+        for stage, purchases in zip(policy.stages, arm.purchases_by_stage, strict=False)
+        for note in _lever_notes(study, setup, purchases, stage)
+    }
+    yield from by_kind.values()
+    if late := [each.start for each in policy.stages[len(arm.stages) :]]:
+        yield warning(
+            "stage_after_run", f"the run ends before the stage of {late[0]}, which therefore has no effect."
+        )
     if policy.closing_time:
         yield from _closing_notes(study, policy)
     if arm.harm_elasticity:
         yield from _harm_elasticity_notes(study, setup, arm, arm.harm_elasticity, study.drawn_for(policy))
     inflation = setup.region.money.inflation
-    if later := len(policy.year_by_year(inflation, setup.region.first_year + setup.years - 1)) - 1:
+    last = policy.stages[len(arm.stages) - 1]
+    if len(years := last.year_by_year(inflation, setup.region.first_year + setup.years - 1)) > 1:
+        later = last.start + len(years) - 1 - last.since("minimum_price")
         yield limit(
             "not_indexed",
             f"the floor is not indexed, so central inflation of {100 * inflation:.3g}% a year leaves it "
-            f"{(1 + inflation) ** -later:.0%} of its worth by {policy.start + later}.",
+            f"{(1 + inflation) ** -later:.0%} of its worth by {last.start + len(years) - 1}.",
         )
     if policy.changes_prices:
         yield from _demand_notes(policy)
-        yield from _switching_notes(setup, arm.purchases)
+        yield from _switching_notes(setup, arm.purchases_by_stage[-1])
     if study.settings.draws and (fixed := _effects_held_fixed(study, policy)):
         yield warning(
             "held_fixed",
@@ -79,7 +90,7 @@ def outcome_notes(
         )
 
 
-def _lever_notes(study: Study, setup: Setup, arm: Arm, policy: Policy) -> Iterator[Note]:
+def _lever_notes(study: Study, setup: Setup, purchases: Purchases, policy: Policy) -> Iterator[Note]:
     for name, lever in policy.levers.items():
         studied = lever.studied
         match studied.quantity:
@@ -87,10 +98,14 @@ def _lever_notes(study: Study, setup: Setup, arm: Arm, policy: Policy) -> Iterat
                 reach = lever.amount
                 said = f"{name}.{lever.amount_key} is {reach:g}, and {studied.basis}"
             case "% change in the mean price":
-                reach = _price_change_percent(setup, arm.purchases)
+                reach = _price_change_percent(setup, purchases)
                 said = f"the mean price {'rises' if reach > 0 else 'falls'} by {abs(reach):.0f}%, and {studied.basis}"
             case "kinds of venue that lose no hours":
-                reach, said = np.sum(setup.tables.venues.hours_lost(lever.amount) == 0), studied.basis
+                assert policy.closing_time
+                reach, said = (
+                    np.sum(setup.tables.venues.hours_lost_under(policy.closing_time) == 0),
+                    studied.basis,
+                )
         this = "This" if len(policy.levers) == 1 else f"Its part \u201c{lever.title()}\u201d"
         if not studied.low <= reach <= studied.high:
             plain = f"{'Its change in prices' if lever.on_prices and this != 'This' else this} {_BEYOND_THE_EVIDENCE}"
@@ -113,7 +128,9 @@ def _closing_notes(study: Study, policy: Policy) -> Iterator[Note]:
         "hours on injuries may be overstated here. See 'lastround validate'.",
         f"{capital(borrowed)}When sales ended early in 2020 and 2021, injury deaths did not fall.",
     )
-    if study.is_shipped("tables.venues") and "Western Cape" not in study.inputs.region.name:
+    if study.is_shipped("tables.venues") and (
+        study.inputs.region.place or "Western Cape" not in study.inputs.region.name
+    ):
         yield limit("borrowed_hours", "the hours that bars keep today are taken to be the Western Cape's.")
 
 
@@ -180,8 +197,8 @@ def _harm_elasticity_notes(
     study: Study, setup: Setup, arm: Arm, direct: HarmElasticity, drawn: list[str]
 ) -> Iterator[Note]:
     def share_averted(elasticity: float) -> float:
-        left = (direct_harm(arm.levers.hours_lost, elasticity) * study.inputs.tables.venues.share).sum()
-        return float((1 - left) * (1 - arm.levers.non_compliance))
+        left = (direct_harm(arm.stages[-1].hours_lost, elasticity) * study.inputs.tables.venues.share).sum()
+        return float((1 - left) * (1 - arm.stages[-1].non_compliance))
 
     condition = setup.conditions[direct.condition]
     averted = share_averted(direct.deaths)
@@ -232,6 +249,7 @@ def _effects_held_fixed(study: Study, policy: Policy) -> list[str]:
     if closing := policy.closing_time:
         keys += ["harm_elasticity.deaths", "harm_elasticity.cases"] if closing.harm_elasticity else []
         keys += [] if closing.unlicensed_non_compliance is None else [UNLICENSED]
+        keys += [WEEKEND_WEIGHT] if closing.is_by_night else []
     if policy.changes_prices:
         keys.append("price.matrix" if policy.matrix else "price.elasticity")
     drawn = study.drawn_for(policy)
