@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
-from printed import Page, between, pages_of
+from printed import Page, between, numbers, pages_of, rand
 from support import ROOT
 
 from lastround.scenarios.settings import checked_settings
@@ -234,3 +234,12 @@ def test_a_dead_heat_is_called_one_and_what_was_set_for_all_is_listed_once(brief
     assert re.search(r"B. averts the most.* too close to call against .A.\.", first)
     assert "own assumption" not in first
     assert re.search(r"set by hand[^.]*price", first)
+
+
+def test_a_policy_that_is_not_worth_its_stated_cost_is_said_not_to_be(brief):
+    first, _ = brief({"Costly": "cost_a_year = 50e9\nminimum_price.rand_per_drink = 15"}, "--agents", 20_000)
+    worth = read_results("results").worth.set_index("figure")["value"]
+    said = between(first, "leaves society", "healthy life")
+    assert "worse off at its stated cost" in said
+    assert numbers(said) == [rand(-worth["net_benefit"]), rand(worth["cost_per_daly"])]
+    assert "worse off" in between(Path("results/report.html").read_text(), "<nav>", "</nav>")

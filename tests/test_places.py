@@ -72,9 +72,7 @@ def test_names_are_forgiving(typed, name):
 
 
 def test_a_wrong_name_lists_the_right_ones():
-    with pytest.raises(
-        InputError, match=r"Did you mean 'Drakenstein'\? Its municipalities are Beaufort West.*Overberg"
-    ):
+    with pytest.raises(InputError, match=r"Did you mean 'Drakenstein'\? Its .* Beaufort West.*Overberg"):
         run(place="Drakenstien")
     with pytest.raises(InputError, match="narrows western-cape-2027"):
         run(place="George", region="south-africa")

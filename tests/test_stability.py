@@ -28,8 +28,8 @@ NAMES = {
 FLAGS = {
     "run": "region place assumptions method agents years seed replications draws target-se set survey posterior "
     "by people charts workers scheduler resume out",
-    "brief": "region place assumptions method agents years seed replications draws set survey posterior by charts workers "
-    "scheduler resume out",
+    "brief": "region place assumptions method agents years seed replications draws set survey posterior by charts "
+    "workers scheduler resume out",
     "sweep": "vary target steps region place assumptions agents years seed draws set survey posterior workers out",
     "burden": "region place draws set survey posterior workers markdown",
     "scenarios": "",
@@ -39,7 +39,8 @@ FLAGS = {
     "explore": "port browser",
     "validate": "survey set workers markdown",
     "bridge": "region place agents years seed set survey workers markdown",
-    "sensitivity": "samples region place assumptions agents years seed draws set survey posterior charts workers out",
+    "sensitivity": "samples region place assumptions agents years seed draws set survey posterior charts workers "
+    "out",
     "calibrate": "survey region place assumptions weighting trim posterior set export-survey out",
     "triangulate": "synthetic survey survey-year out samples seed",
     "copy-region": "",

@@ -97,18 +97,28 @@ def ledger_basis(policy: PolicyFigures) -> str:
     rate, daly, life = (
         parameter(run, key) for key in ("discounting.costs", "worth.rand_per_daly", "worth.rand_per_life")
     )
-    basis = f"Totals are for {words.years_of(run)}, discounted at {100 * float(rate):g}% a year."
+    basis = f"Totals are for {words.years_of(run)}, discounted at {100 * float(rate):g}% a year, the first included."
     if policy.worth("health_value"):
         basis += (
             f" The health budget counts hospital savings, and a year of healthy life at {words.rand(float(daly))}. "
             f"Society counts those savings, and a death averted at {words.rand(float(life))}"
         )
-        basis += (
-            ", less the loss that nobody gains when prices change what people buy."
-            if policy.worth("enjoyment_lost")
-            else "."
+        less = (
+            ", less the loss that nobody gains as people buy less or more. That is counted for prices only."
         )
+        basis += less if policy.worth("enjoyment_lost") else "."
     return f"{basis} Money that changes hands is no gain or loss to either."
+
+
+def at_its_cost(policy: PolicyFigures) -> str:
+    """What follows the name of a policy whose cost is stated."""
+    if (net := policy.worth("net_benefit")) is None:
+        return ""
+    side = "worse" if net.value < 0 else "better"
+    verdict = f"leaves society {words.rand(abs(net.value))} {side} off at its stated cost"
+    if (per_daly := policy.worth("cost_per_daly")) and per_daly.value > 0:
+        return f"{verdict}, and costs {words.rand(per_daly.value)} for a year of healthy life"
+    return verdict
 
 
 def gain_lines(policies: Policies) -> Iterator[Line]:

@@ -33,7 +33,7 @@ from .combinations import check_names, check_nights, check_policies
 from .extra_files import shared_extras
 from .overrides import POLICY_KEYS, Overrides, is_policy_key
 from .region_folder import RegionFolder, read_region_folder
-from .region_size import following_people, within_place
+from .region_size import following_people, size_warning, within_place
 from .scenario_files import ScenarioFile, read_scenarios, shipped_matrices
 
 _IN_EVERY_POLICY = ("homebrew", "price")
@@ -55,6 +55,10 @@ class Inputs:
     uncertain: Uncertain
     overrides: Overrides
     idle_overrides: tuple[str, ...]
+
+    @property
+    def size_warning(self) -> str:
+        return size_warning(self.values, self.provenance, self.region, self.tables)
 
     def values_at(self, scores: Mapping[str, Score]) -> Tree:
         """The values with uncertain parameters moved to these scores. A part of a table that was set stays set."""
@@ -126,7 +130,7 @@ def read_inputs(settings: Settings, earlier: Inputs | None = None) -> Inputs:
         else within_place(read_region_tables(sources), region)
     )
     check_names(region, tables, values, folder)
-    values, provenance = following_people(values, provenance, region, tables)
+    values, provenance = following_people(values, provenance, region, tables, folder.is_a_copy)
     region = checked(towards_alternatives(values, provenance))
     drawn = {key: about.draw for key, about in provenance.items() if about.draw and not region.ignores(key)}
     varied = uncertain(drawn, region.covariances, declared)

@@ -32,6 +32,11 @@ class RegionFolder:
     only_file: Path | None = None
     """If the region is one file among others, and not a folder of its own."""
 
+    @property
+    def is_a_copy(self) -> bool:
+        """Whether it is a user's own and inherits nothing."""
+        return self.folders[-1].parent != REGIONS
+
     def source(self, key: str) -> str:
         """The file in which a dotted key is written."""
         return str(

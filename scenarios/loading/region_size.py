@@ -1,4 +1,7 @@
-"""A region whose people are not those of a shipped one: its inherited counts follow them, at the same rates by age."""
+"""A region whose people are not those of a shipped one: its inherited counts follow them, at the same rates by age.
+
+The counts in a copy of a region are written in the user's own files, so they are left as they are, with a warning.
+"""
 
 from dataclasses import replace
 from functools import cache
@@ -19,7 +22,7 @@ from .region_folder import read_region_folder, shipped_regions
 VIOLENCE = "intentional_injury"
 _MONEY = ("money.excise", "money.crime_cost")
 _PLACE_PICKS = ("location", "province", "name", "municipality", "district", "region", "country")
-_ROUNDING = 1e-4
+_ROUNDING, _SAME_SIZE = 1e-4, 0.02
 
 
 def within_place(tables: RegionTables, region: Region) -> RegionTables:
@@ -40,24 +43,13 @@ def owner_of_people(people: Floats) -> str | None:
 
 
 def following_people(
-    values: Tree, provenance: dict[str, Provenance], region: Region, tables: RegionTables
+    values: Tree, provenance: dict[str, Provenance], region: Region, tables: RegionTables, is_a_copy: bool
 ) -> tuple[Tree, dict[str, Provenance]]:
-    """Scale each count that is still a shipped region's. `[sales]` is not one: it has its own adults."""
-    provenance, adults = dict(provenance), tables.people[:, ADULT_AGE:].sum()
-    shipped = sorted(
-        map(_shipped, shipped_regions()), key=lambda each: abs(adults / each[1][:, ADULT_AGE:].sum() - 1)
-    )
+    provenance, counts = dict(provenance), _counts(region, tables)
     place = find_place(region.place) if region.place else None
-    for key, (count, at_risk) in _counts(region, tables).items():
-        about, value = provenance.get(key, Provenance()), value_at(values, key)
-        owners = [(own, people) for own, people in shipped if value and value_at(own, key) == value]
-        if (
-            not owners
-            or about.origin == "set"
-            or any(_are_alike(people, tables.people) for _, people in owners)
-        ):
-            continue
-        own, people = owners[0]
+    stale = {} if is_a_copy and not place else _of_other_people(values, provenance, region, tables)
+    for key, (own, people) in stale.items():
+        (count, at_risk), about = counts[key], provenance.get(key, Provenance())
         now, then = ((at_risk * each).sum(axis=1) for each in (tables.people, people))
         if key in _MONEY:
             scaled = float(count * now.sum() / then.sum())
@@ -71,6 +63,41 @@ def following_people(
     if place:
         values, provenance = _with_own_violence(values, provenance, region, place)
     return _with_own_name(values, region, place, tables), provenance
+
+
+def size_warning(
+    values: Tree, provenance: dict[str, Provenance], region: Region, tables: RegionTables
+) -> str:
+    """Names the counts that still belong to a population of another size, if there are any."""
+    stale = _of_other_people(values, provenance, region, tables)
+    if not region.assumptions.tb_cases:
+        stale = {key: each for key, each in stale.items() if ".published." not in key}
+    own, people = next(iter(stale.values()), ({}, tables.people))
+    adults, size = (each[:, ADULT_AGE:].sum() for each in (tables.people, people))
+    if abs(adults / size - 1) <= _SAME_SIZE:
+        return ""
+    times = np.format_float_positional(adults / size, 3, fractional=False, trim="-")
+    return (
+        f"The population has {adults:,.0f} adults, but these counts are still those of the {size:,.0f} adults of "
+        f"{own['name']}: {', '.join(stale)}. Give this population's own, or multiply them by {times}. In a region "
+        "that is based_on a shipped one, they follow by themselves. Until then, do not rely on the results."
+    )
+
+
+def _of_other_people(
+    values: Tree, provenance: dict[str, Provenance], region: Region, tables: RegionTables
+) -> dict[str, tuple[Tree, Floats]]:
+    """Each count that is a shipped region's, whose people are not these. `[sales]` has its own adults."""
+    adults, found = tables.people[:, ADULT_AGE:].sum(), {}
+    shipped = sorted(
+        map(_shipped, shipped_regions()), key=lambda each: abs(adults / each[1][:, ADULT_AGE:].sum() - 1)
+    )
+    for key in _counts(region, tables):
+        value, is_set = value_at(values, key), key in provenance and provenance[key].origin == "set"
+        owners = [(own, people) for own, people in shipped if value and value_at(own, key) == value]
+        if owners and not is_set and not any(_are_alike(people, tables.people) for _, people in owners):
+            found[key] = owners[0]
+    return found
 
 
 def _counts(region: Region, tables: RegionTables) -> dict[str, tuple[Floats, Floats]]:

@@ -24,7 +24,7 @@ def drunken_hours_by_group(
 ) -> Floats:
     """Drunken hours a week [arm, year, sex, wealth], among the first year's `adults` [sex, wealth, age].
 
-    They do not age here, so only the policy makes one year differ from another. `arms` has the stages of each, today's first.
+    They do not age here, so only the policy makes one year differ from another. Today's arm comes first.
     """
     today = arms[0][0]
     years = len(today.share_kept)

@@ -18,6 +18,7 @@ from ...calibration.death_rates import with_deaths
 from ...calibration.market import make_market
 from ...calibration.profiles import make_habits
 from ...calibration.rates import Harms, baseline_rates
+from ...scenarios.errors import InputError
 from ...scenarios.groups import OLDEST_AGE, QUINTILES, SEXES
 from ...scenarios.harms.conditions import Condition
 from ...scenarios.levers.closing import HarmElasticity
@@ -142,7 +143,13 @@ def set_up(
         arms = tuple(replace(arm, others=own) for arm, own in zip(arms, factors, strict=True))
     split = {arm.harm_elasticity.condition for arm in arms if arm.harm_elasticity}
     conditions, tables = with_deaths(region, tables, adults)
-    rates, curves, harms = baseline_rates(conditions, region, tables, adults, exposure, split)
+    try:
+        rates, curves, harms = baseline_rates(conditions, region, tables, adults, exposure, split)
+    except InputError as error:
+        # Too many cases for the people usually means that only the population was replaced.
+        if cause := study.inputs.size_warning:
+            raise InputError(f"{error} {cause}") from error
+        raise
     turning = {year for arm in arms if arm.policy for year in turning_years(arm.stages)}
     if study.rule:
         # A rule can change behaviour in any year, so each year is a period of its own.

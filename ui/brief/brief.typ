@@ -27,7 +27,7 @@
   stroke: (x, y) => (bottom: if y == header-rows - 1 { 0.7pt } else if y >= header-rows { 0.3pt + luma(205) }),
   inset: (x: 0.45em, y: 0.36em),
   ..header,
-  ..rows.map(row => (name(row.first()), ..row.slice(1))).flatten(),
+  ..rows.map(row => (name(row.first()), ..row.slice(1).map(each => box(each)))).flatten(),
 )
 
 // A panel of bars for each policy, all on one scale. The first row's bars are the ones to compare with.

@@ -17,7 +17,7 @@ from ...sim.outcomes.tables.worth import BEST
 from .. import words
 from ..findings import ENDS_OF_WEALTH, equity_value, who_gets_the_money
 from ..words import percent, rand, rough
-from ..worth_lines import chance, ledger_basis, worth_cell
+from ..worth_lines import at_its_cost, chance, ledger_basis, worth_cell
 
 _MOST_POLICIES, _MOST_INPUTS, _LONGEST_TITLE = 12, 3, 40
 _LARGE_DOUBTS = ("closing_time.non_compliance", "closing_time.offsite_substitution", "excise.pass_through")
@@ -32,8 +32,6 @@ _LEDGER = {
     "enjoyment_lost": "Loss that nobody gains",
     "break_even_health_budget": "Worth a year to the health budget",
     "break_even_society": "Worth a year to society",
-    "net_benefit": "Society's gain after its cost",
-    "cost_per_daly": "Cost of a healthy year",
 }
 _BILLS = {"moderate": "Moderate", "Q1,heavy": "Poor and heavy"}
 _MARK = "\u2020"
@@ -234,7 +232,8 @@ def _ledger(brief: Brief) -> list[list[str]]:
 def _ledger_note(brief: Brief) -> str:
     first = brief.shown[0]
     most = " What a policy is worth a year is the most that enforcing it should cost."
-    return ledger_basis(first) + (most if first.worth("health_value") else "")
+    costed = [f" {brief.quoted(each)} {verdict}." for each in brief.shown if (verdict := at_its_cost(each))]
+    return ledger_basis(first) + (most if first.worth("health_value") else "") + "".join(costed)
 
 
 def _left_out(run: dict[str, Any]) -> str:

@@ -3,7 +3,7 @@
 from ...sim.outcomes.figures import PolicyFigures, best_and_worst
 from ...sim.outcomes.tables.gains import DAYS_A_YEAR, TOP_TENTH
 from .. import findings, words
-from ..worth_lines import worth_cell
+from ..worth_lines import at_its_cost, worth_cell
 
 _PLAIN = {
     "compared": "Policies compared",
@@ -41,7 +41,9 @@ def _findings(policy: PolicyFigures, is_one_of_several: bool) -> dict[str, str]:
         found["winners"] = f"{under}a tenth of people get {share:.0%} of the days gained"
     if (days := DAYS_A_YEAR * policy.life_expectancy("all").get("change", 0)) > 0:
         found["life"] = f"{under}life expectancy rises by {words.rate(days)} days"
-    if (most := policy.worth("break_even_society")) and most.value > 0:
+    if verdict := at_its_cost(policy):
+        found["worth"] = f"{name} {verdict}"
+    elif (most := policy.worth("break_even_society")) and most.value > 0:
         cost = worth_cell(policy, "break_even_society")
         found["worth"] = f"{name} is worth it to society if enforcing it costs under {cost} a year"
     return {section: words.capital(title) for section, title in found.items()}

@@ -21,6 +21,12 @@ _PARTS = {
 
 def place_notes(study: Study) -> Iterator[Note]:
     inputs, region = study.inputs, study.inputs.region
+    if text := inputs.size_warning:
+        yield warning(
+            "other_population",
+            text,
+            "Some counts, such as deaths or duty, belong to a population of another size. Do not rely on the results.",
+        )
     if owner_of_people(inputs.tables.people):
         return
     adults, file = inputs.tables.people[:, ADULT_AGE:].sum(), Path(inputs.tables.paths["population"]).name
@@ -31,7 +37,7 @@ def place_notes(study: Study) -> Iterator[Note]:
             else "may have been read as thousands when it holds whole counts. If so, head its columns Male and "
             "Female or people, and remove any mention of thousands."
         )
-        yield warning("other_population", f"The population has {adults:,.0f} adults. {file} {advice}")
+        yield warning("table_in_doubt", f"The population has {adults:,.0f} adults. {file} {advice}")
     year = region.select.population.get("year", str(region.first_year))
     if year != str(region.first_year):
         yield warning("year_of_people", f"The people are those of {year}, and stand for {region.first_year}.")
