@@ -28,7 +28,10 @@ class Schema(BaseModel):
             hint = f"with keys such as {keys}." if keys else "with no keys. To switch it off, remove it."
             raise ValueError(f"this must be a table {hint}")
         for key in given:
-            if key in ("start", "end", "description", "cost_a_year") and key not in cls.model_fields:
+            if (
+                key in ("start", "end", "description", "cost_a_year", "region")
+                and key not in cls.model_fields
+            ):
                 raise ValueError(
                     f"unknown key {quoted(key)}. In a scenario, move it above the first [table]."
                 )

@@ -1,23 +1,17 @@
 """What comes with Lastround: where its data is, and its usual seed."""
 
 from pathlib import Path
-from typing import Any
-
-from .errors import InputError
 
 DATA = Path(__file__).parent
 REGIONS = DATA / "regions"
 USUAL_SEED = 2018
 PROVINCE, PLACE = "western-cape-2027", "place:"
 """As a region, `place:George` is the province narrowed to George."""
+EDITIONS = {"2018": "western-cape", "2027": PROVINCE}
 
 
-def located(region: Any, place: str | None) -> Any:
-    """The region to run, given a place or none."""
-    if place is None:
-        return region
-    if region not in ("western-cape", PROVINCE):
-        raise InputError(
-            f'place: it narrows {PROVINCE}. In a region of your own, write place = "{place}" instead.'
-        )
-    return f"{PLACE}{place}"
+class Usual(str):
+    """The region that a command takes when none is given. One that the scenarios name takes its place."""
+
+
+USUAL_REGION = Usual(EDITIONS["2018"])

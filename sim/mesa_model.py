@@ -51,7 +51,7 @@ class AlcoholModel(mesa.Model):
         agents: int = 10_000,
         years: int = 20,
         seed: int | NotGiven | None = NotGiven.NOT_GIVEN,
-        region: Location = "western-cape",
+        region: Location = USUAL_REGION,
         assumptions: str = "individual",
         method: str = "sampled",
         set: Mapping[str, Any] | None = None,
@@ -59,6 +59,7 @@ class AlcoholModel(mesa.Model):
         drinker: type[Drinker] = Drinker,
         rng: Any = NotGiven.NOT_GIVEN,
     ) -> None:
+        region = chosen_region(region, scenarios=[scenario])
         given = {"region": region, "assumptions": assumptions, "method": method, "set": set, "survey": survey}
         settings = checked_settings(
             scenarios=[scenario], agents=agents, years=years, seed=seed_from(seed, rng), **given

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..scenarios.errors import InputError
 from ..scenarios.files.publishing import locked
+from ..scenarios.loading.region_choice import chosen_region
 from ..scenarios.notices import notify
 from ..scenarios.settings import checked_settings
-from ..scenarios.shipped import USUAL_SEED, located
+from ..scenarios.shipped import USUAL_REGION, USUAL_SEED
 from .engine.reuse import shared_setup
 from .engine.stepping.own_rule import required_rule
 from .engine.study import Study, read_study
@@ -59,7 +60,7 @@ class Job:
 def run(
     scenarios: Scenario | Sequence[Scenario] = (),
     *more_scenarios: Scenario,
-    region: Location = "western-cape",
+    region: Location = USUAL_REGION,
     assumptions: str = "individual",
     method: str = "sampled",
     agents: int | None = None,
@@ -90,9 +91,10 @@ def run(
     """
     if isinstance(scenarios, list) and not scenarios and not more_scenarios:
         raise InputError("scenarios: the list is empty. Name some, or leave it out for the default ones.")
+    listed = [scenarios, *more_scenarios] if more_scenarios else scenarios
     settings = checked_settings(
-        scenarios=[scenarios, *more_scenarios] if more_scenarios else scenarios,
-        region=located(region, place),
+        scenarios=listed,
+        region=chosen_region(region, place, listed),
         assumptions=assumptions,
         method=method,
         agents=agents,

@@ -13,10 +13,11 @@ from ..scenarios.errors import InputError, nearest
 from ..scenarios.files.typed_values import normal_name, parse_number, quoted
 from ..scenarios.loading.inputs import read_inputs
 from ..scenarios.loading.overrides import Overrides, is_policy_key
+from ..scenarios.loading.region_choice import chosen_region
 from ..scenarios.notes import Note, capital, notes_of
 from ..scenarios.parameters import overlaps, with_value
 from ..scenarios.settings import Settings, checked_settings
-from ..scenarios.shipped import USUAL_SEED, located
+from ..scenarios.shipped import USUAL_REGION, USUAL_SEED
 from .engine.study import read_study
 from .jobs.dispatch import Progress
 from .jobs.processes import processes_for
@@ -65,7 +66,7 @@ def sweep(
     *,
     target: Mapping[str, float] | None = None,
     steps: int | None = None,
-    region: Location = "western-cape",
+    region: Location = USUAL_REGION,
     assumptions: str = "individual",
     agents: int | None = None,
     years: int = 20,
@@ -84,7 +85,7 @@ def sweep(
     With `draws`, figures are means over them, and have ranges. `agents` is then 5,000 and otherwise 100,000.
     """
     given = {
-        "region": located(region, place),
+        "region": chosen_region(region, place, [scenario]),
         "assumptions": assumptions,
         "agents": agents,
         "years": years,

@@ -23,25 +23,37 @@ from .commands.triangulate_command import triangulate
 _INTERRUPTED = 130
 _SURVEY_SUFFIXES = (".dta", ".sav", ".zsav", ".zip", ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (
-    brief,
-    run_commands.run,
-    sweep,
-    burden,
-    listing_commands.scenarios,
-    listing_commands.params,
-    run_commands.report,
-    people_commands.story,
-    people_commands.explore,
-    checking_commands.validate,
-    checking_commands.bridge,
-    run_commands.sensitivity,
-    calibrate_command.calibrate,
-    triangulate,
-    listing_commands.copy_region,
-):
-    app.command()(_command)
+_COMMANDS = {
+    brief: "brief midnight mup-15 --place George",
+    run_commands.run: "run midnight mup-15 --region 2027",
+    sweep: "sweep mup-15 --region 2027 --vary minimum_price.rand_per_drink=10:25",
+    burden: "burden --place Overberg",
+    listing_commands.scenarios: "",
+    listing_commands.params: "params --region 2027",
+    run_commands.report: "report results --charts png",
+    people_commands.story: "story mup-15 --region 2027",
+    people_commands.explore: "explore --port 8600",
+    checking_commands.validate: "",
+    checking_commands.bridge: "bridge mup-10",
+    run_commands.sensitivity: "sensitivity mup-15 --region 2027",
+    calibrate_command.calibrate: "calibrate --survey my-survey.csv",
+    triangulate: "triangulate --synthetic",
+    listing_commands.copy_region: "copy-region 2027 my-region",
+}
+"""Each with an example."""
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command, _example in _COMMANDS.items():
+    # A summary that is given is wrapped and not cut off. The backspace keeps the example on one line.
+    app.command(
+        short_help=(_command.__doc__ or "").partition("\n")[0],
+        epilog=f"\b\nExample:\n  lastround {_example}" if _example else None,
+    )(_command)
 
 
 @app.callback(invoke_without_command=True)

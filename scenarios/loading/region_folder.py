@@ -18,6 +18,7 @@ from ..shipped import PLACE, PROVINCE, REGIONS
 from .extra_files import SHARED_EXTRAS, adjustments, keys_added, laid_together, shared_extra, shared_extras
 from .origins import with_origins
 from .price_years import in_own_rand
+from .scenario_files import long_name
 from .upgrades import upgraded_region
 
 _HEALTH_KEYS = ("conditions", "covariances")
@@ -99,7 +100,7 @@ def read_region_folder(region: str) -> RegionFolder:
 
 def copy_region(region: str, target: Path) -> None:
     """Write a copy of a region that stands alone."""
-    source = read_region_folder(region)
+    source = read_region_folder(long_name(region))
     if source.only_file or region.startswith(PLACE):
         raise InputError(
             f"{region}: only a whole folder is copied. Copy {PROVINCE}, and make the same changes to it."

@@ -11,7 +11,7 @@ from ..files.typed_values import storable
 from ..parameters import Tree, tidy_keys, value_at, with_value
 from ..policy import OWN_PRICE
 from ..schema import FORMAT_VERSION, check_format_version
-from ..shipped import DATA
+from ..shipped import DATA, EDITIONS
 
 POLICIES = DATA / "policies"
 MATRICES = DATA / "elasticities"
@@ -30,6 +30,13 @@ class ScenarioFile:
     is_shipped: bool
     title: str
     """A user's own name for it. If empty, its levers make its title."""
+    region: str = ""
+    """The one that it was written for, if it says."""
+
+
+def long_name(region: str) -> str:
+    """An edition's year stands for its region, unless the user has a region in a folder of that name."""
+    return region if (Path(region) / "region.toml").is_file() else EDITIONS.get(region, region)
 
 
 def shipped_scenarios() -> dict[str, Path]:
@@ -101,4 +108,9 @@ def _read(scenario: Path | Mapping[str, Any], number: int) -> ScenarioFile:
     if isinstance(matrix, str) and matrix not in shipped_matrices():
         tree = with_value(tree, "price.matrix", str(folder / matrix))
     is_shipped = isinstance(scenario, Path) and POLICIES in scenario.parents
-    return ScenarioFile(source, tree, is_shipped, _TITLES.get(name, "") if is_shipped else str(tree["name"]))
+    title = _TITLES.get(name, "") if is_shipped else str(tree["name"])
+    region = str(tree.pop("region", ""))
+    is_beside_it = region and ((folder / region).is_file() or (folder / region / "region.toml").is_file())
+    return ScenarioFile(
+        source, tree, is_shipped, title, str(folder / region) if is_beside_it else long_name(region)
+    )

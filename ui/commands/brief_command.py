@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ...scenarios.shipped import USUAL_SEED, located
+from ...scenarios.shipped import USUAL_SEED
 from . import options
 from .run_commands import run_and_report, study_of
 
@@ -51,7 +51,7 @@ def brief(
     size = {"agents": agents, "years": years, "replications": replications, "draws": draws}
     inputs = {"set": options.overrides(assignments), "survey": survey, "posterior": posterior}
     how = {
-        "region": located(region, place),
+        "region": options.located(region, place, scenarios),
         "assumptions": assumptions,
         "method": method,
         "seed": seed,

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from ...scenarios.shipped import located
 from . import options
 
 if TYPE_CHECKING:
@@ -37,7 +36,12 @@ def burden(
     from ...sim.checks import burden as attribution
     from . import terminal
 
-    given = {"region": located(region, place), "draws": draws, "survey": survey, "posterior": posterior}
+    given = {
+        "region": options.located(region, place),
+        "draws": draws,
+        "survey": survey,
+        "posterior": posterior,
+    }
     with terminal.progress_bar("Simulating") as progress:
         found = attribution.burden(given | {"set": options.overrides(assignments)}, workers, progress)
     run = found.figures.results.run

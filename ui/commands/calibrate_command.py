@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Option
 
-from ...scenarios.shipped import located
 from . import options
 
 _PAGE = "calibration.html"
@@ -45,7 +44,7 @@ def calibrate(
         if value is not None
     }
     given = {
-        "region": located(region, place),
+        "region": options.located(region, place),
         "assumptions": assumptions,
         "survey": survey,
         "posterior": posterior,

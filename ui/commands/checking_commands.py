@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...scenarios.shipped import USUAL_SEED, located
+from ...scenarios.shipped import USUAL_SEED
 from . import options
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ def bridge(
 
     given = {
         "scenarios": scenario,
-        "region": located(region, place),
+        "region": options.located(region, place, scenario),
         "agents": agents,
         "years": years,
         "seed": seed,

@@ -6,7 +6,6 @@ from typing import Annotated
 
 from typer import Argument
 
-from ...scenarios.shipped import located
 from . import options
 
 
@@ -42,7 +41,9 @@ def params(
     from ...sim.outcomes.run_record import parameter_rows
     from .terminal import say
 
-    inputs = read_inputs(checked_settings(region=located(region, place), set=options.overrides(assignments)))
+    inputs = read_inputs(
+        checked_settings(region=options.located(region, place), set=options.overrides(assignments))
+    )
     rows = parameter_rows(inputs, with_stand_in=True)
     chosen = [row for row in rows if containing.lower() in row["key"]]
     if not chosen:

@@ -3,7 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
+
+from ...scenarios.shipped import Usual
 
 Scenarios = Annotated[
     list[str] | None,
@@ -13,8 +15,21 @@ Scenarios = Annotated[
     ),
 ]
 Scenario = Annotated[str, Argument(help="A shipped name or a TOML file.")]
+
+
+def _mark_default(context: Context, region: str) -> str:
+    return (
+        Usual(region) if getattr(context.get_parameter_source("region"), "name", "") == "DEFAULT" else region
+    )
+
+
 Region = Annotated[
-    str, Option(help="western-cape, western-cape-2027, south-africa or a folder or file of your own.")
+    str,
+    Option(
+        callback=_mark_default,
+        help="2027 (the province today), 2018 (the published studies'), south-africa, or a folder or file of your "
+        "own. Without it, a scenario may name its own.",
+    ),
 ]
 Place = Annotated[
     str | None,
@@ -49,3 +64,9 @@ def overrides(assignments: list[str] | None) -> dict[str, Any]:
     from ...scenarios.parameters import parse_assignment
 
     return dict(map(parse_assignment, assignments or []))
+
+
+def located(region: str, place: str | None, scenarios: Any = ()) -> str:
+    from ...scenarios.loading.region_choice import chosen_region
+
+    return chosen_region(region, place, scenarios)

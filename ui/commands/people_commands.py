@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from ...scenarios.shipped import USUAL_SEED, located
+from ...scenarios.shipped import USUAL_SEED
 from . import options
 
 _RUN_SETTINGS = (
@@ -67,7 +67,7 @@ def story(
         study = study_of_run(results, scenario)
     else:
         given = {
-            "region": located(region, place),
+            "region": options.located(region, place, scenario),
             "assumptions": assumptions,
             "agents": agents,
             "years": years,

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ...scenarios.shipped import USUAL_SEED, located
+from ...scenarios.shipped import USUAL_SEED
 from . import options
 
 if TYPE_CHECKING:
     from ...sim.engine.study import Study
     from ...sim.outcomes.results import Results
 
-_SCENARIOS_ACROSS = 4
+_LABEL_WIDTH, _COLUMN_WIDTH = 42, 18
 
 
 def run(
@@ -43,7 +43,7 @@ def run(
     """Simulate policies beside today's rules, and write the results and a report."""
     study = study_of(
         scenarios=scenarios,
-        region=located(region, place),
+        region=options.located(region, place, scenarios),
         assumptions=assumptions,
         method=method,
         agents=agents,
@@ -85,7 +85,7 @@ def sensitivity(
     from dataclasses import replace
 
     shared = {
-        "region": located(region, place),
+        "region": options.located(region, place, scenarios),
         "assumptions": assumptions,
         "agents": agents,
         "years": years,
@@ -227,7 +227,7 @@ def run_and_report(
 
         def finish(results: "Results") -> None:
             bar.close()
-            _show_summary(results)
+            _show_summary(results, out / REPORT)
             if not is_brief:
                 add_to_run(out, partial(write, results))
 
@@ -245,7 +245,7 @@ def run_and_report(
     return results
 
 
-def _show_summary(results: "Results") -> None:
+def _show_summary(results: "Results", report: Path) -> None:
     from ...scenarios.notes import notes_of
     from ...sim.outcomes.figures import figures_of
     from .. import words
@@ -255,11 +255,12 @@ def _show_summary(results: "Results") -> None:
     names = results.comparison["scenario"].tolist()
     rows = summary_lines(figures_of(results))
     terminal.say(words.describe_run(results.run))
-    for at in range(0, len(names), _SCENARIOS_ACROSS):
-        part = slice(at, at + _SCENARIOS_ACROSS)
+    across = terminal.columns_that_fit(_LABEL_WIDTH, _COLUMN_WIDTH)
+    for at in range(0, len(names), across):
+        part = slice(at, at + across)
         terminal.show_table(
             ["Change from today", *names[part]],
             [[f"  {label}" if cells else label, *cells[part]] for label, cells in rows],
         )
     terminal.say(words.describe_money(results.run))
-    terminal.show_notes(notes_of(results.run))
+    terminal.show_notes(notes_of(results.run), report)

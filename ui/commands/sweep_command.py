@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ...scenarios.shipped import USUAL_SEED, located
+from ...scenarios.shipped import USUAL_SEED
 from . import options
 
 _TABLE, _PAGE, _LISTING = "sweep.csv", "sweep.html", ".sweep.json"
@@ -47,7 +47,7 @@ def sweep(
     from . import terminal
 
     given = {
-        "region": located(region, place),
+        "region": options.located(region, place, scenario),
         "assumptions": assumptions,
         "agents": agents,
         "years": years,
@@ -71,7 +71,7 @@ def sweep(
         terminal.say(words.describe_run(found.run))
         terminal.show_table(sweep_page.header(found), sweep_page.rows(found), text_columns=len(found.keys))
         terminal.say(*sweep_page.answer(found), "")
-        terminal.show_notes(sweep_page.notes(found, assignments or []))
+        terminal.show_notes(sweep_page.notes(found, assignments or []), out / _PAGE)
 
         def write(scratch: Path) -> None:
             write_csv(found.table, scratch / _TABLE)

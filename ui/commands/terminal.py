@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import partial
+from pathlib import Path
 
 from rich import box
 from rich.console import Console
@@ -16,6 +17,7 @@ from ...scenarios.errors import printable
 from ...scenarios.notes import Level, Note
 
 _WIDTH_OF_A_FILE = 120
+_MOST_LIMITS = 3
 _SECONDS_BETWEEN_LINES = 3
 _COMPILING = "Compiling, which happens once"
 
@@ -53,13 +55,30 @@ def show_table(
     _console().print(table, width=most_width)
 
 
-def show_notes(notes: Iterable[Note]) -> None:
-    say(
-        *(
-            f"{'Warning' if note.level is Level.WARNING else 'Note'}: {' '.join(str(note).split())}"
-            for note in notes
-        )
+def show_notes(notes: Iterable[Note], rest_in: Path | None = None) -> None:
+    """Warnings come last, where the eye rests. Given a file that has them all, only the first limits are shown."""
+    notes = list(notes)
+    warnings, others = (
+        [note for note in notes if (note.level is Level.WARNING) == each] for each in (True, False)
     )
+    shown = [note for note in others if note.level is Level.LIMIT][:_MOST_LIMITS] if rest_in else others
+    say(*(f"Note: {_one_line(note)}" for note in shown))
+    if left_out := len(others) - len(shown):
+        say(f"{left_out} more {'note is' if left_out == 1 else 'notes are'} in {rest_in}")
+    console = _console()
+    for note in warnings:
+        line = Text.assemble("\n", ("Warning:", "bold reverse yellow"), " ", (_one_line(note), "bold"))
+        console.print(line, soft_wrap=not console.is_terminal)
+    if warnings:
+        console.print()
+
+
+def _one_line(note: Note) -> str:
+    return printable(" ".join(str(note).split()))
+
+
+def columns_that_fit(label_width: int, column_width: int) -> int:
+    return max((_console().width - label_width) // column_width, 1)
 
 
 @contextmanager

@@ -51,7 +51,7 @@ class Levers(NamedTuple):
                 key: own for key, own in scenario[table].items() if own != region[table].get(key)
             }
         tables = {name: table for name, table in scenario.items() if table}
-        return f"# For the 2027 edition: lastround brief {FILE_NAME}\n{tomli_w.dumps(tables)}"
+        return f"# For a range: lastround brief {FILE_NAME}\n{tomli_w.dumps({'region': '2027'} | tables)}"
 
 
 STRONGEST = Levers("10pm", floor=25, licensed_obey=100, shebeens_obey=100, duty_rise=100, homebrew=0)

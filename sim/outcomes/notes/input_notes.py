@@ -74,7 +74,7 @@ def input_notes(study: Study, setup: Setup) -> Iterator[Note]:
     ):
         yield limit(
             "edition",
-            "This is the papers' setting, in 2018 rand. For the province today, use --region western-cape-2027.",
+            "This is the papers' setting, in 2018 rand. For the province today, use --region 2027.",
             "This is the setting of the published studies, in 2018 rand, and not that of today.",
         )
     for each in region.conditions.values():

@@ -1,6 +1,7 @@
 """What a reader should know about one policy's numbers. Each note follows the policy's name."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ....scenarios.levers.closing import UNLICENSED, WEEKEND_WEIGHT, HarmElastic
 from ....scenarios.loading.scenario_files import shipped_matrices
 from ....scenarios.notes import Note, capital, limit, method, warning
 from ....scenarios.policy import OWN_PRICE, Policy
+from ....scenarios.shipped import PLACE, PROVINCE
 from ...engine.set_up import Arm, Setup
 from ...engine.study import Study
 from ..measures import measure_keys
@@ -25,6 +27,17 @@ _BEYOND_THE_EVIDENCE = "goes beyond the evidence, so its figures are an extrapol
 def policy_notes(study: Study, setup: Setup, arm: Arm) -> Iterator[Note]:
     policy = arm.policy
     assert policy is not None
+    meant, used = study.as_written(policy).region, study.settings.region
+    if (
+        meant
+        and Path(meant).resolve() != Path(used).resolve()
+        and not (meant == PROVINCE and used.startswith(PLACE))
+    ):
+        yield warning(
+            "other_region",
+            f"it was written for {meant}, and is run in {used}. Its rand and years may mean something else here.",
+            "This was written for another place or year, where its rand may have been worth more or less.",
+        )
     by_kind = {
         (note.code, note.plain): note
         for stage, purchases in zip(policy.stages, arm.purchases_by_stage, strict=False)
