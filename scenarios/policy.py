@@ -70,7 +70,7 @@ class Policy(Schema):
         return (self,)
 
     def since(self, lever: str) -> int:
-        """The year in which a lever took on its amount."""
+        """The year from which a lever has acted."""
         return self.start
 
     @property

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from .errors import InputError
 from .levers.lever import Lever, Setting
+from .levers.others import BriefIntervention
 from .parameters import Tree, value_at, with_value
 from .policy import LEVERS, Policy
 from .schema import validated
@@ -33,7 +34,11 @@ class StagedPolicy(Policy):
 
     def steps(self, lever: str) -> dict[int, Lever]:
         """One lever, from each year in which it changes."""
-        return {each.since(lever): each.levers[lever] for each in self.each_stage if lever in each.levers}
+        steps: dict[int, Lever] = {}
+        for stage in (each for each in self.each_stage if lever in each.levers):
+            if stage.levers[lever] not in [*steps.values()][-1:]:
+                steps[stage.start] = stage.levers[lever]
+        return steps
 
     def title(self) -> str:
         def of(lever: str) -> str:
@@ -76,13 +81,18 @@ def policy_of(tree: Tree, first_year: int, source: Callable[[str], str]) -> Poli
         stage = validated(Policy, _in_year(tree, years, year) | {"start": year}, source)
         before = stages[-1] if stages else None
         began = {
-            name: before.since(name) if before and before.levers.get(name) == lever else year
+            name: before.since(name) if before and _goes_on(before.levers.get(name), lever) else year
             for name, lever in stage.levers.items()
         }
         stages.append(Stage.model_construct(**vars(stage), began=began))
     if len(stages) == 1:
         return whole
     return StagedPolicy.model_construct(**vars(whole), each_stage=tuple(stages))
+
+
+def _goes_on(before: Lever | None, now: Lever) -> bool:
+    """New advice is a new round. Any other lever keeps its age, by which inflation wears a floor."""
+    return before is not None and (before == now or not isinstance(now, BriefIntervention))
 
 
 def _years_in(amount: Any, where: str) -> set[int]:

@@ -12,8 +12,10 @@ from mesa.agent import AgentSet
 from ..agents.compiled.arrays import Floats
 from ..agents.drinker import Drinker
 from ..scenarios.errors import InputError
+from ..scenarios.loading.region_choice import chosen_region
 from ..scenarios.notices import notify
 from ..scenarios.settings import checked_settings
+from ..scenarios.shipped import USUAL_REGION
 from .engine.grouping import Grouping
 from .engine.lives import begin_lives
 from .engine.sample import Sample

@@ -14,8 +14,9 @@ from ..scenarios.files.typed_values import normal_name, parse_number, quoted
 from ..scenarios.loading.inputs import read_inputs
 from ..scenarios.loading.overrides import Overrides, is_policy_key
 from ..scenarios.loading.region_choice import chosen_region
+from ..scenarios.loading.scenario_files import read_scenarios
 from ..scenarios.notes import Note, capital, notes_of
-from ..scenarios.parameters import overlaps, with_value
+from ..scenarios.parameters import overlaps, value_at, with_value
 from ..scenarios.settings import Settings, checked_settings
 from ..scenarios.shipped import USUAL_REGION, USUAL_SEED
 from .engine.study import read_study
@@ -161,6 +162,11 @@ class _Runner:
         for key in overrides.values:
             if any(overlaps(key, each.key) for each in ranges):
                 raise InputError(f"--set: {key} is being varied. Leave it out.")
+        for each, written in product(ranges, read_scenarios(settings.scenarios)):
+            parts = value_at(written.tree, each.key)
+            if isinstance(parts, dict) and (each.is_time or any(map(str.isdigit, parts))):
+                one = f"{each.key}.{[*parts][-1]}"
+                raise InputError(f"vary: the scenario gives {each.key} in parts. Vary one, such as {one}.")
         # Reading each end checks the keys and the range before the wait.
         for end in ("low", "high"):
             ends = {each.key: each.value(each.rounded(getattr(each, end))) for each in ranges}

@@ -1,12 +1,15 @@
 """Policies in stages, closing times by night and a levy: each against plain policies, on seeded random cases."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
+from printed import between, digits, numbers, pages_of, percent, rand
 from support import row
 
 from lastround.scenarios import InputError
-from lastround.sim import AlcoholModel, run, sweep
+from lastround.sim import AlcoholModel, read_results, run, sweep
 
 TODAY = {"region": "western-cape-2027", "method": "expected", "agents": 3000, "years": 5}
 AMOUNTS = {
@@ -176,3 +179,32 @@ def test_a_whole_levy_leaves_sellers_nothing_of_the_rise_when_nobody_cuts_back()
 def test_what_cannot_be_meant_is_refused(policy, message):
     with pytest.raises(InputError, match=message):
         run(policy, agents=10, years=3)
+
+
+def test_a_floor_that_is_not_indexed_wears_from_its_first_year_whatever_its_later_figures():
+    worn = {"name": "worn", "minimum_price": {"rand_per_drink": {2027: 15, 2030: 14}, "indexed": False}}
+    same = {"name": "same", "start": 2030, "minimum_price": {"rand_per_drink": 14 / 1.034**3}}
+    drinks = by_year(run(worn, same, **TODAY), "drinks").loc[2030]
+    assert drinks["worn"] == pytest.approx(drinks["same"], rel=0.02)
+    with pytest.raises(InputError, match=r"in parts. Vary one, such as minimum_price.rand_per_drink.2030"):
+        sweep(worn, {"minimum_price.rand_per_drink": (10, 20)}, region="western-cape-2027")
+
+
+def test_the_brief_of_a_small_place_gives_its_few_deaths_and_the_money_at_the_last_stage(cli):
+    Path("phased.toml").write_text("minimum_price.rand_per_drink = { 2027 = 6, 2029 = 12 }")
+    assert cli(*["brief", "phased.toml", "--place", "Laingsburg", "--draws", "2", "--years", "8"]).status == 0
+    first, results = pages_of("results/brief.pdf")[0], read_results("results")
+    a_year = results.comparison["deaths_averted_a_year"].item()
+    assert numbers(between(first, "averts about", "deaths")) == [digits(a_year, 2)]
+    assert a_year < 0.5
+    drinks, spend, vat, excise = (
+        by_year(results, each)["phased"][2029] for each in ("drinks", "spend", "vat", "excise")
+    )
+    fall = percent(-100 * drinks / by_year(results, "drinks", "baseline")["phased"][2029])
+    assert numbers(between(first, "At its last stage", "This place")) == [
+        2029,
+        fall,
+        rand(spend),
+        rand(vat + excise),
+    ]
+    assert "for 2027, before the later stages" in first

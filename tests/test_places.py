@@ -131,4 +131,5 @@ def test_inherited_counts_follow_another_population_and_the_brief_says_what_is_b
     first = pages_of("results/brief.pdf")[0]
     assert first.startswith("Alcohol policy: Elsewhere")
     assert "borrows these from the Western Cape: drinking, wealth" in first
+    assert "margins" not in first
     assert "The people are those of 2019, and stand for 2027" in first

@@ -110,6 +110,7 @@ def answer(policy: PolicyFigures) -> str:
     sentences = [
         f"In its first year, {period.start}, people drink {drink}. They {who_gets_the_money(policy)}."
     ]
+    sentences += filter(None, [at_last_stage(policy)])
     if period.end < period.last_year:
         sentences.append(f"The policy ends after {period.end}.")
     span = capital(words.span(period))
@@ -132,6 +133,18 @@ def answer(policy: PolicyFigures) -> str:
     if leans := leaning(policy):
         sentences.append(f"{capital(leans)}.")
     return " ".join(sentences)
+
+
+def at_last_stage(policy: PolicyFigures) -> str:
+    """Or nothing, for a policy without stages."""
+    if (stage := policy.last_stage) is None:
+        return ""
+    year, own = stage
+    spending, tax = (_more_or_less(own[each], rand, "the same") for each in ("spend_change", "tax_change"))
+    return (
+        f"At its last stage, in {year}, people drink {_more_or_less(own['drinks_percent'], percent, 'much the same')} "
+        f"and spend {spending}, and the state takes {tax}."
+    )
 
 
 def who_gets_the_money(policy: PolicyFigures) -> str:

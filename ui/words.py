@@ -7,11 +7,13 @@ from typing import Any
 
 from ..scenarios.errors import printable
 from ..scenarios.notes import Note, capital
-from ..sim.outcomes.figures import HALF_A_PERSON, Figure
+from ..sim.outcomes.figures import Figure
 from ..sim.outcomes.periods import FROM_START, Period, parameter, periods_of, price_year_of, whole_run
 from ..sim.outcomes.results import Results
 
 COLUMNS = 80
+_NEXT_TO_NOBODY = 0.05
+"""In a small place, a death in ten years is a finding."""
 _MISSING = "n/a"
 _ROUNDING_OF_COUNTS = 1e-6
 _MOST_LISTED = 4
@@ -35,7 +37,7 @@ def count(value: float) -> str:
 
 def rough(value: float) -> str:
     """As `count`, to the two digits that an uncertain figure can bear."""
-    return "0" if abs(value) < HALF_A_PERSON else number(value, 2)
+    return "0" if abs(value) < _NEXT_TO_NOBODY / 10 else number(value, 2)
 
 
 def rate(value: float) -> str:

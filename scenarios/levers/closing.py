@@ -16,7 +16,11 @@ NIGHT_ENDS = 6 * 60
 """A closing time up to 06:00 belongs to the night before."""
 UNLICENSED = "closing_time.unlicensed_non_compliance"
 WEEKEND_WEIGHT = "closing_time.weekend_weight"
-_NIGHTS = {r"week_?nights?": "sun_thu", r"week_?ends?(_nights?)?": "fri_sat", r"_nights?$": ""}
+_NIGHTS = {
+    r"week_?(night|day)s?(_nights?)?": "sun_thu",
+    r"week_?ends?(_nights?)?": "fri_sat",
+    r"_nights?$": "",
+}
 """A night is named after the day on which it begins, so the weekend's are Friday's and Saturday's."""
 
 
@@ -122,10 +126,6 @@ class ClosingTime(Lever):
             yield f"Bars and taverns close {', and '.join(parts)}."
             if sum(map(len, times.values())) < len(DAYS):
                 yield "Other nights keep today's hours."
-            yield (
-                f"A late hour on a Friday or Saturday is taken to have about {self.weekend_weight:g} times the "
-                "drinking of another."
-            )
         else:
             yield f"Bars and taverns close by {_time(next(iter(times)))}."
         if self.non_compliance:
@@ -136,6 +136,11 @@ class ClosingTime(Lever):
             yield f"{as_percent(self.shebeens_ignoring)} of shebeens ignore it."
         if self.offsite_substitution:
             yield f"{share('offsite_substitution')} of the drinks lost are bought in shops instead."
+        if self.is_by_night:
+            yield (
+                f"A late hour on a Friday or Saturday is taken to have about {self.weekend_weight:g} times the "
+                "drinking of another."
+            )
         if self.harm_elasticity:
             yield "Harm is taken to fall directly with the hours."
 

@@ -14,6 +14,7 @@ from ..files.tables import Column, read_table, refuse_repeats
 from ..files.typed_values import normal_name
 from ..groups import ADULT_AGE, CHANNELS, DRINKER_GROUPS, QUINTILES
 from ..notes import Note
+from ..shipped import REGIONS
 from .age_patterns import read_age_patterns
 from .age_tables import Floats, by_single_year, people_by_age, read_population
 from .gbd_curves import read_gbd_curves
@@ -56,7 +57,9 @@ def read_region_tables(sources: Mapping[str, TableSource]) -> RegionTables:
     with problems.gathering():
         read["age_patterns"] = read_age_patterns(sources["age_patterns"], notes)
     with problems.gathering():
-        read["margins"] = read_margins(sources["margins"].path, adults, notes)
+        # Inherited margins are only shares of another population, so their total need not match.
+        is_inherited = REGIONS in sources["margins"].path.parents
+        read["margins"] = read_margins(sources["margins"].path, None if is_inherited else adults, notes)
     with problems.gathering():
         read["venues"] = read_venues(sources["venues"].path)
     if "prices" in sources:

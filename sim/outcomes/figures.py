@@ -81,6 +81,15 @@ class PolicyFigures:
         columns = ("spend_change", "retail_revenue_change", "tax_change")
         return FirstYearMoney(*(self.beyond_rounding(self.compared[column]) for column in columns))
 
+    @property
+    def last_stage(self) -> tuple[int, dict[str, float]] | None:
+        """The year in which a policy in stages takes its last, and the comparison's columns for that year alone."""
+        if (year := self.results.run.get("last_stages", {}).get(self.name)) is None:
+            return None
+        rows = self._own(self.results.yearly).query(f"year == {year} and by == 'all' and condition == 'all'")
+        wide = (rows.pivot(index="year", columns="measure", values=each) for each in ("baseline", "change"))
+        return year, {name: float(column.iloc[0]) for name, column in of_totals(*wide).items()}
+
     def in_draws(self, figure: str) -> Floats | None:
         """A column of the comparison in each draw, if draws.csv has what it is made from."""
         if self.results.draws is None:
@@ -157,8 +166,8 @@ def best_and_worst(policies: list[PolicyFigures]) -> list[PolicyFigures]:
     They are ranked on all their years, since they may not start together.
     """
     ranked = sorted(policies, key=lambda each: -abs(each.averted().value))
-    helpful = [each for each in ranked if each.deaths_a_year.value >= HALF_A_PERSON]
-    harmful = [each for each in ranked if each.deaths_a_year.value <= -HALF_A_PERSON]
+    helpful = [each for each in ranked if each.averted().value >= HALF_A_PERSON]
+    harmful = [each for each in ranked if each.averted().value <= -HALF_A_PERSON]
     return helpful[:1] + harmful[:1]
 
 

@@ -87,6 +87,11 @@ def run_record(study: Study, setup: Setup, sums: Sums) -> dict[str, Any]:
         "note_records": as_json([*map(asdict, notes)]),
         "in_words": policies_in_words(study),
         "policies": [resolved_policy(policy) for policy in study.inputs.policies],
+        "last_stages": {
+            arm.policy.name: region.first_year + arm.stages[-1].first_year
+            for arm in setup.arms
+            if arm.policy and len(arm.stages) > 1
+        },
         "conditions": {name: condition.label for name, condition in setup.conditions.items()},
         "condition_groups": region.groups,
         "not_costed": [name for name, condition in setup.conditions.items() if condition.cases is None],

@@ -15,7 +15,7 @@ from ...sim.outcomes.results import Results
 from ...sim.outcomes.tables.equity import OF_DRINKERS_INCOME, OF_INCOME, PER_DRINKER, SPEND_TODAY
 from ...sim.outcomes.tables.worth import BEST
 from .. import words
-from ..findings import ENDS_OF_WEALTH, equity_value, who_gets_the_money
+from ..findings import ENDS_OF_WEALTH, at_last_stage, equity_value, who_gets_the_money
 from ..words import percent, rand, rough
 from ..worth_lines import at_its_cost, chance, ledger_basis, worth_cell
 
@@ -102,7 +102,7 @@ def content(brief: Brief) -> dict[str, Any]:
         if any(note.code == "edition" for note in notes_of(run))
         else "today",
         "today": _today(brief),
-        "policies": [[brief.whole_titles[each.name], each.what] for each in brief.shown],
+        "policies": [[brief.whole_titles[each.name], _what(brief, each)] for each in brief.shown],
         "effects": _effects(brief),
         "effects_note": _effects_note(brief),
         "ledger": _ledger(brief),
@@ -116,6 +116,11 @@ def content(brief: Brief) -> dict[str, Any]:
         "limits": _limits(brief),
         "footer": f"Lastround {run['version']}. More results, and every input's source, are in results.xlsx.",
     }
+
+
+def _what(brief: Brief, policy: PolicyFigures) -> str:
+    """The finding has the last stage of the first headline."""
+    return policy.what if policy in brief.headlines[:1] else f"{policy.what} {at_last_stage(policy)}".strip()
 
 
 def _whose_assumptions(run: dict[str, Any]) -> str:
@@ -153,6 +158,7 @@ def finding(brief: Brief) -> str:
         if policy is brief.headlines[0]:
             sentences += _how_sure_the_lead_is(brief, policy)
             sentences.append(f"In its first year, drinkers {who_gets_the_money(policy)}.")
+            sentences += filter(None, [at_last_stage(policy)])
     return " ".join(sentences)
 
 

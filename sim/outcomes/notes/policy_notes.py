@@ -44,6 +44,9 @@ def policy_notes(study: Study, setup: Setup, arm: Arm) -> Iterator[Note]:
         for note in _lever_notes(study, setup, purchases, stage)
     }
     yield from by_kind.values()
+    if len(arm.stages) > 1:
+        first = f"Drinking, money and monthly bills in the tables are for {policy.start}, before the later stages."
+        yield warning("first_stage", f"{first[0].lower()}{first[1:]} yearly.csv has every year.", first)
     if late := [each.start for each in policy.stages[len(arm.stages) :]]:
         yield warning(
             "stage_after_run", f"the run ends before the stage of {late[0]}, which therefore has no effect."
