@@ -37,11 +37,7 @@ def places(value, count=0):
 
 
 def people(value, most_digits=3):
-    return (
-        0
-        if abs(value) < (0.05 if most_digits == 3 else 0.005)
-        else digits(value, most_digits if abs(value) >= 100 else 2)
-    )
+    return 0 if abs(value) < 0.01 else digits(value, most_digits if abs(value) >= 100 else 2)
 
 
 def rate(value):

@@ -200,7 +200,9 @@ def test_the_finding_is_of_the_best_and_the_worst(pdf, policies):
 
 
 def test_the_table_of_effects(pdf, policies):
-    headings = "Range Chance that it averts the most Murders among them Share via others' drinking Drinking"
+    headings = (
+        "Range Chance that it averts most in all Murders among them Share via others' drinking Drinking"
+    )
     table = between(pdf[0], f"{headings} Spending on alcohol VAT and excise", "Each figure")
     assert numbers(table) == [
         figure

@@ -208,3 +208,5 @@ def test_the_brief_of_a_small_place_gives_its_few_deaths_and_the_money_at_the_la
         rand(vat + excise),
     ]
     assert "for 2027, before the later stages" in first
+    gains = results.gains.query("by == 'all'").set_index("statistic")["value"]
+    assert 12 * gains["mean_monthly_bill"] * gains["drinkers"] == pytest.approx(spend)

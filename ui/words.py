@@ -12,8 +12,8 @@ from ..sim.outcomes.periods import FROM_START, Period, parameter, periods_of, pr
 from ..sim.outcomes.results import Results
 
 COLUMNS = 80
-_NEXT_TO_NOBODY = 0.05
-"""In a small place, a death in ten years is a finding."""
+_NEXT_TO_NOBODY = 0.01
+"""In a small place, one death in twenty years is a finding."""
 _MISSING = "n/a"
 _ROUNDING_OF_COUNTS = 1e-6
 _MOST_LISTED = 4
@@ -31,13 +31,13 @@ def number(value: float, digits: int = 3, signed: bool = False) -> str:
 
 
 def count(value: float) -> str:
-    """People or events: whole numbers, unless there are very few. Less than half of one is none."""
+    """People or events: whole numbers, unless there are very few."""
     return number(value) if abs(value) >= 100 else rough(value)
 
 
 def rough(value: float) -> str:
     """As `count`, to the two digits that an uncertain figure can bear."""
-    return "0" if abs(value) < _NEXT_TO_NOBODY / 10 else number(value, 2)
+    return "0" if abs(value) < _NEXT_TO_NOBODY else number(value, 2)
 
 
 def rate(value: float) -> str:

@@ -26,7 +26,7 @@ _SAME_PLACE = 0.1
 
 
 def read_margins(path: Path, adults: float | None, notes: list[Note]) -> dict[str, Floats]:
-    """Each margin's shares. `adults` is None if the population could not be read."""
+    """Each margin's shares. `adults` is None where their totals are not to be checked against it."""
     problems = Problems()
     counts = _read_counts(path, problems)
     problems.raise_any()

@@ -31,9 +31,9 @@ class Persons(NamedTuple):
     """One policy's effect on each person of the sample. The last axis is the person."""
 
     weight: Floats  # the residents for whom they stand
-    groups: Ints  # their position in each of the `GROUPINGS`, as the policy starts or they turn 15
+    groups: Ints  # their position in each of the `GROUPINGS`, as its last stage starts or they turn 15
     years_gained: Floats  # within the run
-    as_drinker: Floats  # their weight times their chance of being alive and drinking as the policy starts
+    as_drinker: Floats  # their weight times their chance of being alive and drinking then
     extra_spend: Floats  # rand in that year
 
 
@@ -90,12 +90,13 @@ def _lived(years: YearByYear, scale: float) -> list[ExpectedLives]:
     lives = years.lives
     setup, alive = lives.setup, lives.state.alive
     starts = [setup.arms[arm].levers.first_year for arm in lives.arms[1:]]
+    last_stages = [setup.arms[arm].stages[-1].first_year for arm in lives.arms[1:]]
     cells, slots = np.unique(lives.people.blocks[:, [COHORT, SEX, WEALTH]], axis=0, return_inverse=True)
     years_lost = [row_of(condition, YEARS_LOST) for condition in range(len(setup.conditions))]
     by_age = np.zeros((len(starts), *setup.adults.shape, 2, len(ByAge._fields)))
     gained, alive_at_start = np.zeros((len(starts), len(lives.places))), {}
     for year in range(setup.years):
-        if year in starts:
+        if year in last_stages:
             alive_at_start[year] = lives.alive_as_year_begins(year)
         totals = scale * years.live(year, slots.reshape(-1, 1), len(cells))
         # Whoever dies has lived half of that year.
@@ -109,10 +110,10 @@ def _lived(years: YearByYear, scale: float) -> list[ExpectedLives]:
                 np.add.at(by_age[at], (cells[:, 1], cells[:, 2], age), rows[:, [0, at + 1]])
     return [
         ExpectedLives(
-            _persons(lives, at + 1, scale, gained[at], alive_at_start[start]),
+            _persons(lives, at + 1, scale, gained[at], alive_at_start[last]),
             ByAge(*by_age[at].transpose(4, 3, 0, 1, 2)),
         )
-        for at, start in enumerate(starts)
+        for at, last in enumerate(last_stages)
     ]
 
 
@@ -120,7 +121,7 @@ def _persons(
     lives: Lives, position: int, scale: float, years_gained: Floats, alive_at_start: Floats
 ) -> Persons:
     setup = lives.setup
-    start = setup.arms[lives.arms[position]].levers.first_year
+    start = setup.arms[lives.arms[position]].stages[-1].first_year
     without, under = (lives.in_year(lives.state.behaviour[each], start) for each in (0, position))
     weight, codes = (
         scale * lives.weights[lives.block_number],

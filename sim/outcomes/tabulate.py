@@ -76,7 +76,9 @@ def _by_person(study: Study, setup: Setup, axes: Axes, sums: Sums) -> dict[str, 
     totals = years_lost = None
     if sums.draws or not setup.model.sampled:
         at, change = sums.overall_measures, sums.change[:, :, -1]
-        totals = change[:, 0, [at["life_years"], at["spend"]]]
+        last_stages = [arm.stages[-1].first_year for arm in setup.arms[1:]]
+        spend = sums.change[np.arange(len(last_stages)), 0, last_stages, at["spend"]]
+        totals = np.column_stack([change[:, 0, at["life_years"]], spend])
         quintiles = axes.grouping.positions("wealth")
         years_lost = np.array(
             [each[:, quintiles, at["years_of_life_lost"]] for each in (change, *sums.draws)]

@@ -213,7 +213,7 @@ def _effects(brief: Brief) -> list[list[str]]:
             "Range": _from_to(deaths),
         }
         if policy.worth(BEST):
-            found["Chance that it averts the most"] = worth_cell(policy, BEST)
+            found["Chance that it averts most in all"] = worth_cell(policy, BEST)
         if policy.has("homicides"):
             found["Murders among them"] = rough(policy.period.a_year(policy.averted("homicides").value))
         if policy.has("deaths_via_others_drinking"):

@@ -75,12 +75,15 @@ def _all(results: Results) -> Iterator[tuple[str, Chart, str, str]]:
             f"{first_year}.{_shares_today(results)}",
         )
     if results.gains is not None:
+        when = (
+            "as each policy reaches full strength" if run.get("last_stages") else words.common_first_year(run)
+        )
         yield (
             "winners",
             winners(results.gains, rand),
             "Who pays against who gains",
             f"A dot is one quintile's drinkers of one kind, and its area is their number. Each panel has its own "
-            f"scales. Days are a person's mean {years}. The bill is that {words.common_first_year(run)}",
+            f"scales. Days are a person's mean {years}. The bill is that {when}",
         )
     if results.replications is not None:
         about = f"{words.capital(years)}. The band is 1.96 standard errors on each side"

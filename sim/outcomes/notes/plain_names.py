@@ -56,6 +56,7 @@ _INPUTS = {
     "money.vat": "the rate of VAT",
     "first_year": "the first year",
     "assumptions.*": "whose assumptions to use for {}",
+    "select.*": "the part to read of the table of {}",
     "tables.*": "the table of {}",
     "extras.qalys": "adding quality-adjusted life years",
     "extras.-*": "leaving out the part of the model for {}",

@@ -45,7 +45,8 @@ def policy_notes(study: Study, setup: Setup, arm: Arm) -> Iterator[Note]:
     }
     yield from by_kind.values()
     if len(arm.stages) > 1:
-        first = f"Drinking, money and monthly bills in the tables are for {policy.start}, before the later stages."
+        first = f"Drinking and yearly money are for {policy.start}, before the later stages."
+        first += " Monthly bills are those of the last."
         yield warning("first_stage", f"{first[0].lower()}{first[1:]} yearly.csv has every year.", first)
     if late := [each.start for each in policy.stages[len(arm.stages) :]]:
         yield warning(

@@ -46,7 +46,12 @@ _OF_TABLES = {
             ("mean_days_gained", "days_gained"), _like("deaths", unit="days", caveat=_OF_A_PERSON)
         ),
         **dict.fromkeys(
-            ("mean_monthly_bill", "monthly_bill"), _like("spend", unit="rand a month, for a drinker")
+            ("mean_monthly_bill", "monthly_bill"),
+            _like(
+                "spend",
+                unit="rand a month, for a drinker",
+                caveat="Of a policy in stages, it is that of the last.",
+            ),
         ),
         **{
             f"share_{each}": _like(
