@@ -37,6 +37,9 @@ _DERIVED = {
 _OF_A_PERSON = (
     "Expected, without luck. People keep one rank in drinking for life, which overstates differences."
 )
+_BILL = _like(
+    "spend", unit="rand a month, for a drinker", caveat="For a policy in stages, it is that of the last."
+)
 _LEDGER = _like("deaths", years=Years.FROM_START, discounted_at="costs")
 _OF_TABLES = {
     "gains": {
