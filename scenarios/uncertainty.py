@@ -23,7 +23,7 @@ _NEEDS = {
     "counts": ["cases"],
 }
 _DRAWN_LAST = ("closing_time.weekend_weight",)
-"""After all the others, so that a seed gives those the same values in a region with or without these."""
+"""After all the others, so that those keep their values under a seed, and their columns in draws.csv."""
 Score = float | NDArray[np.float64]
 """A standard normal score. A list that is drawn from counts may have one for each of its numbers."""
 
@@ -138,6 +138,7 @@ def uncertain(
         key=lambda key: key.startswith(("conditions.", "gbd.scores.")),
     )
     counts = [f"{key}.{at}" for key in in_order for at in range(len(declared[key].cases))]
+    distributions = dict(sorted(distributions.items(), key=lambda each: each[0] in last))
     keys = list(distributions)
     correlation = np.eye(len(keys))
     for name, pair in covariances.items():

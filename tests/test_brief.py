@@ -135,7 +135,7 @@ def test_renaming_a_scenario_changes_nothing_but_its_name(brief):
 def test_a_policy_with_no_effect_has_no_headline_and_no_causes(brief):
     first, second = brief({"Nothing": ""}, "--region", "western-cape", "--method", "cohort")
     assert "This policy has no measurable effect on deaths." in first
-    assert "Nothing 0 0 to 0 0% R0 R0 R0" in first
+    assert "Nothing 0 0 to 0 0% R0 R0 Each" in first
     assert "No single assumption stands out" in second
 
 

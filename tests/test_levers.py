@@ -21,6 +21,7 @@ def with_lever(name, mild=True):
 def test_every_table_of_a_policy_is_a_lever_or_says_how_people_respond():
     assert set(Policy.model_fields) - set(LEVERS) == {
         "name",
+        "cost_a_year",
         "description",
         "start",
         "end",

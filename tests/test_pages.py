@@ -30,11 +30,12 @@ def test_the_report_opens_offline_and_keeps_names_as_text(cli, page):
     )
     assert all(name in outcome.out for name in NAMES)
     page.goto(Path("results/report.html").resolve().as_uri())
-    assert page.locator("h3").all_inner_texts()[:3] == NAMES
+    assert page.locator("table").first.locator("thead th").all_inner_texts() == NAMES
     assert page.locator("b, script").count() == 0
-    assert "fewer deaths" in page.locator("h3 + p + p").first.inner_text()
-    assert "stand-in survey" in page.locator(".warning").inner_text()
-    assert page.locator("figure svg").count() == len(list(Path("results/charts").glob("*.svg"))) == 6
+    assert "fewer deaths" in page.locator("#finding-1").inner_text()
+    assert "stand-in survey" in page.locator("p.quiet:has(a)").inner_text()
+    assert all(page.locator(each.get_attribute("href")).count() == 1 for each in page.locator("a").all())
+    assert page.locator("figure svg").count() == len(list(Path("results/charts").glob("*.svg"))) == 7
     assert page.locator("#chart-policies text", has_text=NAMES[0]).count() == 1
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.pdf().startswith(b"%PDF")
@@ -76,7 +77,7 @@ def test_chart_text_stays_inside_its_picture_and_tables_fit_a_phone(cli, page):
     page.goto(Path("results/report.html").resolve().as_uri())
     page.add_style_tag(content="* { font-family: 'DejaVu Sans' !important }")
     page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
-    assert page.locator("figure svg").count() == 9
+    assert page.locator("figure svg").count() == 10
     for width in (1300, 375):
         page.set_viewport_size({"width": width, "height": 900})
         assert page.evaluate(OUTSIDE_OR_OVERLAPPING) == []

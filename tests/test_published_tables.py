@@ -552,5 +552,7 @@ def test_a_unit_in_doubt_is_refused(read, lines):
 
 def test_a_population_a_thousand_times_too_small_is_asked_about_its_unit(cli):
     Path("people.csv").write_text("\n".join(THOUSANDS))
-    with pytest.raises(InputError, match=r"people\.csv may be in thousands.* are [0-9]+ times as large"):
-        run(set={"tables.population": "people.csv"}, **SMALL)
+    notes = run(set={"tables.population": "people.csv"}, **SMALL).run["note_records"]
+    assert [each["level"] for each in notes if "people.csv may be in thousands" in each["text"]] == [
+        "warning"
+    ]

@@ -124,7 +124,7 @@ def test_a_lever_override_changes_only_the_scenarios_that_have_the_lever():
     ]
     assert [each.get("minimum_price") for each in policies] == [
         None,
-        {"rand_per_drink": {"all": 12}, "indexed": True},
+        {"rand_per_drink": {"all": 12}, "indexed": True, "levy": 0},
     ]
     added = run("midnight", agents=100, years=1, set={"minimum_price.rand_per_drink": 12}).run
     assert "minimum_price" in added["policies"][0]

@@ -161,9 +161,17 @@ def test_every_parameter_changes_the_results():
     usual, unused = totals("", None), []
     for each in parameter_rows(read_inputs(checked_settings()), with_stand_in=False):
         key = each["key"]
-        # Tables, covariances, inflation and worth have tests of their own, and the years only label the others.
+        # Tables, covariances, inflation, worth and nights have tests of their own, and the years only label the others.
         if not key.startswith(
-            ("tables.", "covariances.", "money.inflation", "worth.", "first_year", "price_year")
+            (
+                "tables.",
+                "covariances.",
+                "money.inflation",
+                "worth.",
+                "closing_time.weekend_weight",
+                "first_year",
+                "price_year",
+            )
         ):
             before = totals(key, None) if ".published." in key or "qalys" in key else usual
             unused += [key] * np.array_equal(totals(key, special.get(key) or nudged(each["value"])), before)

@@ -35,7 +35,12 @@ def winners(gains: pd.DataFrame, rand: str) -> Chart:
     size = alt.Size("people:Q", scale=alt.Scale(range=[25, 700]), legend=None)
     layers = alt.layer(
         base.mark_circle(opacity=0.75).encode(color=colour, size=size),
-        base.mark_text(dy=-12, color=BLACK).encode(text="label:N"),
+        *(
+            base.mark_text(color=BLACK, **beside)
+            .encode(text="label:N")
+            .transform_filter(alt.datum.label == label)
+            for label, beside in {"poorest": {"dy": -12}, "richest": {"dy": 16}}.items()
+        ),
     )
     width = PANEL if table["scenario"].nunique() > 1 else 2 * PANEL
     return panels(layers.properties(width=width, height=PANEL), table).resolve_scale(
