@@ -50,7 +50,7 @@ def timed_run(version, **settings):
     return json.loads(python(version, "-c", TIMED_RUN, json.dumps(settings)))
 
 
-def compare(name, seconds, versions, turns=3):
+def compare(name, seconds, versions, turns=2):
     theirs, ours = np.min([[seconds(each) for each in versions] for _ in range(turns)], axis=0)
     print(f"| {name} | {ours:.1f} | {theirs:.1f} | {theirs / ours:.2f} |", flush=True)
 

@@ -158,10 +158,11 @@ def test_every_parameter_changes_the_results():
         )
         return do_part(study, setup, 0, 0, 1, 1).policy
 
+    tested_elsewhere = ("tables.", "covariances.", "money.inflation", "worth.", "closing_time.weekend_weight")
     usual, unused = totals("", None), []
     for each in parameter_rows(read_inputs(checked_settings()), with_stand_in=False):
         key = each["key"]
-        # Tables, covariances, inflation, worth and nights have tests of their own, and the years only label the others.
+        # The years only label the others.
         if not key.startswith(
             (
                 "tables.",

@@ -137,9 +137,8 @@ def _with_own_violence(
     for key, factors in times.items():
         if key not in provenance or provenance[key].origin != "scaled":
             continue
-        scaled = {
-            sex: value_at(values, key)[sex] * each for sex, each in zip(SEXES, factors.tolist(), strict=True)
-        }
+        counts = np.array([value_at(values, f"{key}.{sex}") for sex in SEXES], float)
+        scaled = dict(zip(SEXES, (counts * factors).tolist(), strict=True))
         values = with_value(values, key, scaled)
         source = (
             f"{provenance[key].source}, and to the police's counts for {place.name} in 2013/14 to 2015/16"

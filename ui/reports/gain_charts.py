@@ -36,10 +36,10 @@ def winners(gains: pd.DataFrame, rand: str) -> Chart:
     layers = alt.layer(
         base.mark_circle(opacity=0.75).encode(color=colour, size=size),
         *(
-            base.mark_text(color=BLACK, **beside)
+            base.mark_text(color=BLACK, dy=down)
             .encode(text="label:N")
             .transform_filter(alt.datum.label == label)
-            for label, beside in {"poorest": {"dy": -12}, "richest": {"dy": 16}}.items()
+            for label, down in {"poorest": -12, "richest": 16}.items()
         ),
     )
     width = PANEL if table["scenario"].nunique() > 1 else 2 * PANEL
