@@ -163,17 +163,7 @@ def test_every_parameter_changes_the_results():
     for each in parameter_rows(read_inputs(checked_settings()), with_stand_in=False):
         key = each["key"]
         # The years only label the others.
-        if not key.startswith(
-            (
-                "tables.",
-                "covariances.",
-                "money.inflation",
-                "worth.",
-                "closing_time.weekend_weight",
-                "first_year",
-                "price_year",
-            )
-        ):
+        if not key.startswith((*tested_elsewhere, "first_year", "price_year")):
             before = totals(key, None) if ".published." in key or "qalys" in key else usual
             unused += [key] * np.array_equal(totals(key, special.get(key) or nudged(each["value"])), before)
     assert unused == []
