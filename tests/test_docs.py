@@ -87,9 +87,9 @@ def test_links_and_named_files_exist():
             assert path.exists(), f"{page.name}: {target}"
             if anchor:
                 headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
-                assert anchor in [re.sub("['?,.]", "", each.lower().replace(" ", "-")) for each in headings], (
-                    f"{page.name}: {anchor}"
-                )
+                assert anchor in [
+                    re.sub("['?,.]", "", each.lower().replace(" ", "-")) for each in headings
+                ], f"{page.name}: {anchor}"
         assert all(
             (page.parent / each).exists() for each in re.findall(r'<img src="(.*?)"', page.read_text())
         )

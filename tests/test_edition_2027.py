@@ -146,7 +146,7 @@ def test_every_output_says_what_is_held_at_2018(cli):
             texts.append(file.read())
     assert ["held at 2018" in text for text in texts] == [True] * 7
     assert "not costed" in texts[3]
-    assert "western-cape-2027" in " ".join(run("midnight", agents=10, years=1).run["notes"])
+    assert "--region 2027" in " ".join(run("midnight", agents=10, years=1).run["notes"])
 
 
 def test_a_copy_stands_alone_and_a_region_based_on_it_can_move_its_rand(cli, tmp_path):

@@ -88,4 +88,5 @@ def test_less_than_half_a_death_is_no_measurable_effect():
     tiny = run({"price_change": {"percent": -0.001}}, **SMALL)
     assert -0.5 < tiny.comparison["deaths_averted"].item() < 0
     assert "no measurable effect" in findings.answer(*figures_of(tiny))
-    assert dict(findings.summary_lines(figures_of(tiny)))["Deaths averted"] == ["0"]
+    (shown,) = dict(findings.summary_lines(figures_of(tiny)))["Deaths averted"]
+    assert float(shown) == pytest.approx(tiny.comparison["deaths_averted"].item(), rel=0.01)

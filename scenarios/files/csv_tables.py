@@ -33,6 +33,7 @@ def read_csv(path: Path, text_columns: tuple[str, ...], whole_columns: tuple[str
     table = pd.read_csv(
         path,
         dtype={name: str if name in texts else int if name in whole_columns else float for name in names},
+        float_precision="round_trip",
         keep_default_na=False,
         na_values={name: [""] for name in names if name not in texts},
     )

@@ -82,7 +82,7 @@ def _all(results: Results) -> Iterator[tuple[str, Chart, str, str]]:
             "winners",
             winners(results.gains, rand),
             "Who pays against who gains",
-            f"A dot is one quintile's drinkers of one kind, and its area is their number. Each panel has its own "
+            f"A dot is one quintile's drinkers of one kind, and is larger where they are more. Each panel has its own "
             f"scales. Days are a person's mean {years}. The bill is that {when}",
         )
     if results.replications is not None:
