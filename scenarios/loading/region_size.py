@@ -111,8 +111,8 @@ def _counts(region: Region, tables: RegionTables) -> dict[str, tuple[Floats, Flo
             ("published.cases", each.published and each.published.cases, of_cases),
             ("deaths", each.deaths, of_deaths),
         ):
-            spread = tables.age_patterns.get(pattern or "", evenly) * each.at_risk_by_age
-            found[f"conditions.{name}.{field}"] = np.array(count or 0), spread
+            by_age = tables.age_patterns[pattern] if pattern and pattern in tables.age_patterns else evenly
+            found[f"conditions.{name}.{field}"] = np.array(count or 0), by_age * each.at_risk_by_age
     return found
 
 

@@ -47,7 +47,9 @@ def policy_notes(study: Study, setup: Setup, arm: Arm) -> Iterator[Note]:
     if len(arm.stages) > 1:
         first = f"Drinking and yearly money are for {policy.start}, before the later stages."
         first += " Monthly bills are those of the last."
-        yield warning("first_stage", f"{first[0].lower()}{first[1:]} yearly.csv has every year.", first)
+        yield warning(
+            "first_stage", f"{first[0].lower()}{first[1:]} A run's yearly.csv has each year.", first
+        )
     if late := [each.start for each in policy.stages[len(arm.stages) :]]:
         yield warning(
             "stage_after_run", f"the run ends before the stage of {late[0]}, which therefore has no effect."
