@@ -1,10 +1,15 @@
 """Our own tables, as CSV files that are safe to open in a spreadsheet."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+# Later versions of pandas read a float exactly without being asked, and warn if they are asked.
+_PANDAS = tuple(int(part) for part in pd.__version__.split(".")[:2])
+_TO_THE_LAST_BIT: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -33,9 +38,9 @@ def read_csv(path: Path, text_columns: tuple[str, ...], whole_columns: tuple[str
     table = pd.read_csv(
         path,
         dtype={name: str if name in texts else int if name in whole_columns else float for name in names},
-        float_precision="round_trip",
         keep_default_na=False,
         na_values={name: [""] for name in names if name not in texts},
+        **_TO_THE_LAST_BIT,
     )
     return table.assign(**{name: table[name].str.removeprefix("'") for name in texts})
 
