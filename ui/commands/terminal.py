@@ -58,9 +58,8 @@ def show_table(
 def show_notes(notes: Iterable[Note], rest_in: Path | None = None) -> None:
     """Warnings come last, where the eye rests. Given a file that has them all, only the first limits are shown."""
     notes = list(notes)
-    warnings, others = (
-        [note for note in notes if (note.level is Level.WARNING) == each] for each in (True, False)
-    )
+    warnings = [note for note in notes if note.level is Level.WARNING]
+    others = [note for note in notes if note.level is not Level.WARNING]
     shown = [note for note in others if note.level is Level.LIMIT][:_MOST_LIMITS] if rest_in else others
     say(*(f"Note: {_one_line(note)}" for note in shown))
     if left_out := len(others) - len(shown):

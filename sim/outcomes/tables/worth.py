@@ -57,7 +57,7 @@ def worth_table(setup: Setup, sums: Sums) -> pd.DataFrame:
     if sums.draws and len(by_policy) > 1:
         chances[BEST] = chance_of_being_best(-np.array([each[:, 0, sums.deaths] for each in sums.draws]))
         if setup.region.worth:
-            chances[BEST_FOR_SOCIETY] = chance_of_being_best(net_benefits(setup, sums))
+            chances[BEST_FOR_SOCIETY] = chance_of_being_best(_drawn_net_benefits(by_policy))
     for at, (policy, figures) in enumerate(zip(setup.policies.values(), by_policy, strict=True)):
         for name in FIGURES:
             if name in chances:
@@ -71,7 +71,11 @@ def worth_table(setup: Setup, sums: Sums) -> pd.DataFrame:
 
 def net_benefits(setup: Setup, sums: Sums) -> Floats:
     """To society [draw, scenario]."""
-    return np.transpose([figures["net_benefit"][1:] for figures in _figures(setup, sums)])
+    return _drawn_net_benefits(_figures(setup, sums))
+
+
+def _drawn_net_benefits(by_policy: list[dict[str, Floats]]) -> Floats:
+    return np.transpose([figures["net_benefit"][1:] for figures in by_policy])
 
 
 def chance_of_being_best(values: Floats) -> Floats:
