@@ -16,6 +16,10 @@ def validate(
     assignments: options.Set = None,
     workers: options.Workers = None,
     markdown: options.Markdown = False,
+    short: Annotated[
+        bool,
+        typer.Option("--short", help="Of the studies' figures, print only the headlines and the misses."),
+    ] = False,
 ) -> None:
     """Print each published figure beside the model's, predictions first. Fails on a miss that is not explained.
 
@@ -35,7 +39,7 @@ def validate(
         happened = against_what_happened(overrides, survey or [], workers)
         variants, estimates = beside_estimates(overrides, survey or [], workers)
         individuals = individual_checks(overrides, survey or [])
-    for part in validation_parts(rows, explanations, happened, variants, estimates, individuals):
+    for part in validation_parts(rows, explanations, happened, variants, estimates, individuals, short):
         _show(part, markdown)
     if not markdown:
         show_notes(notes)

@@ -43,6 +43,17 @@ _VERDICTS = {
     "explained miss": "Known miss",
     "MISS": "Unexplained miss",
 }
+_HEADLINES = (
+    "midnight-0.6: drinks, %",
+    "midnight-0.6: spend, Rm",
+    "midnight-0.6: deaths averted",
+    "midnight-0.6: hospital savings, Rm",
+    "midnight-low: deaths averted at 1.5",
+    "R10: drinks, %",
+    "R10: spend, %",
+    "R10: deaths averted, all",
+    "midnight: deaths averted, all",
+)
 
 
 def validation_parts(
@@ -52,13 +63,17 @@ def validation_parts(
     burden_variants: Sequence[str],
     burden_estimates: Sequence[Tree],
     individuals: Sequence[Check],
+    short: bool = False,
 ) -> Iterator[Part]:
+    """The short form names every miss, but of the studies' other figures it has only the headlines."""
     yield from _summary(rows, happened)
-    yield from _predictions(_with_status(rows, "predicted"))
+    yield from _headlines(rows) if short else _predictions(_with_status(rows, "predicted"))
     yield from _causes(rows, explanations)
-    yield from _what_happened(happened)
+    yield from _what_happened(happened, short)
     yield from _national_deaths(burden_variants, burden_estimates)
     yield from _individuals(individuals)
+    if short:
+        return
     yield from _partly_fitted(_with_status(rows, "partly fitted"))
     yield from _cross_checks(_with_status(rows, "cross-check"))
     yield from _fitted(_with_status(rows, "fitted"))
@@ -112,12 +127,12 @@ def _score(rows: Sequence[Row], noun: str) -> str:
     return score
 
 
-def _misses_by_cause(rows: Sequence[Row]) -> Table:
+def _misses_by_cause(rows: Sequence[Row], kind: str = "Predictions") -> Table:
     by_verdict: dict[str, list[str]] = {}
     for row in sorted(rows, key=lambda row: not _is_miss(row)):
         by_verdict.setdefault(_verdict(row), []).append(f"{_label(row)} ({_difference(row)})")
     return Table(
-        ["Verdict and cause", "Predictions, with how far ours is from the published figure"],
+        ["Verdict and cause", f"{kind}, with how far ours is from the published figure"],
         [[verdict, "; ".join(figures)] for verdict, figures in by_verdict.items()],
         text_columns=2,
     )
@@ -151,6 +166,18 @@ def _counts(kinds: dict[str, list[Row]]) -> Table:
     return Table(["Kind of figure", "Figures", *_VERDICTS.values()], cells)
 
 
+def _headlines(rows: Sequence[Row]) -> Iterator[Part]:
+    yield Heading("The headline figures")
+    yield (
+        "These use the studies' own assumptions and cohort method, in 2018 rand. A fitted figure had an input set "
+        "to give it, and the partly fitted savings use a share of TB cases treated that comes from Filby's results. "
+        'A cross-check sets individuals beside our cohort method, which stands under "Published".'
+    )
+    yield _figure_table([row for row in rows if row.label in _HEADLINES])
+    if failures := [row for row in rows if row.status != "predicted" and row.verdict != "ok"]:
+        yield _misses_by_cause(failures, "Figures that are not predictions")
+
+
 def _predictions(rows: Sequence[Row]) -> Iterator[Part]:
     yield Heading("The predictions")
     yield (
@@ -181,7 +208,7 @@ def _causes(rows: Sequence[Row], explanations: dict[str, str]) -> Iterator[Part]
         yield _bullets(*(f"{name}: {explanations[name]}" for name in names))
 
 
-def _what_happened(comparisons: Sequence[Comparison]) -> Iterator[Part]:
+def _what_happened(comparisons: Sequence[Comparison], short: bool) -> Iterator[Part]:
     variants = [*comparisons[0].figures]
     cells = []
     for each in comparisons:
@@ -189,6 +216,9 @@ def _what_happened(comparisons: Sequence[Comparison]) -> Iterator[Part]:
         observed = [f"{value:{sign}g}" for value in each.observed]
         span = " to ".join(observed[-2:])
         text = f"{observed[0]}% ({span})" if len(observed) == 3 else f"{span}%"
+        if short:
+            cells.append([each.label, text, *(_span_and_verdict(each, variant) for variant in variants)])
+            continue
         cells.append([each.label, text, *map(each.verdict, variants)])
         for position, case in enumerate(each.cases):
             figures = [
@@ -209,12 +239,25 @@ def _what_happened(comparisons: Sequence[Comparison]) -> Iterator[Part]:
         'is run at several shares. It is "in range" if the span of its figures meets the observed range, which is '
         "a weak pass. Figures are judged unrounded, so one that is only just outside the range is a miss."
     )
-    yield (
+    caveat = (
         "People also moved about less during the bans, which the model leaves out. Nothing is fitted to the "
         "bans, early closing or Scotland, but the six hours at risk were chosen with the bans in view, so the test is "
-        "not blind. The observations come from these sources:"
+        "not blind."
     )
-    yield _bullets(*(f"{each.label}. {each.source}." for each in comparisons))
+    if short:
+        yield caveat
+    else:
+        yield f"{caveat} The observations come from these sources:"
+        yield _bullets(*(f"{each.label}. {each.source}." for each in comparisons))
+
+
+def _span_and_verdict(comparison: Comparison, variant: str) -> str:
+    own = comparison.figures[variant]
+    if own is None:
+        return comparison.verdict(variant)
+    sign = "+" if comparison.is_change else ""
+    span = " to ".join(f"{end:{sign}.1f}" for end in sorted({min(own), max(own)}))
+    return f"{span}%, {comparison.verdict(variant)}"
 
 
 def _national_deaths(variants: Sequence[str], estimates: Sequence[Tree]) -> Iterator[Part]:
