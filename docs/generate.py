@@ -43,6 +43,21 @@ def headline() -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
+def printed_by(command: str) -> str:
+    return subprocess.check_output([sys.executable, "-m", "lastround.ui", *command.split()[1:]], text=True)
+
+
+def bridge() -> str:
+    """The deaths that two policies avert at each step of `lastround bridge`. Only a price has the last step."""
+    deaths: dict[str, list[str]] = {}
+    for column, scenario in enumerate(["midnight", "mup-10"]):
+        for line in printed_by(f"lastround bridge {scenario} --markdown").strip().splitlines()[2:]:
+            step, _, _, averted, *_ = line.strip("| ").split(" | ")
+            deaths.setdefault(step, ["", ""])[column] = averted
+    rows = [f"| {step} | {' | '.join(figures)} |" for step, figures in deaths.items()]
+    return "\n".join(["| Step | `midnight` | `mup-10` |", "| --- | --: | --: |", *rows])
+
+
 def advisers_pictures(page: str) -> None:
     files = {name: text for text, name in re.findall(r"```toml\n(# (\S+)\n.*?)```", page, re.S)}
     command = re.findall(r"^lastround (brief .*)", page, re.M)[0]
@@ -80,12 +95,12 @@ def regenerated(page: str) -> str:
                     exec(code, names)
                 printed = output.getvalue()
             return match[0]
-        if what in ("headline", "output"):
-            text = headline() if what == "headline" else as_printed(printed)
+        if what == "output":
+            text = as_printed(printed)
+        elif what in ("headline", "bridge"):
+            text = headline() if what == "headline" else bridge()
         else:
-            text = subprocess.check_output(
-                [sys.executable, "-m", "lastround.ui", *what.split()[1:]], text=True
-            )
+            text = printed_by(what)
             text = text.strip() if "--markdown" in what else as_printed(text)
         return f"{opening}{text}\n{closing}"
 
@@ -96,7 +111,7 @@ if __name__ == "__main__":
     for path in list(map(Path, sys.argv[1:])) or [DOCS.parent / "README.md", *DOCS.rglob("*.md")]:
         page = path.read_text(encoding="utf-8")
         path.write_text(regenerated(page), encoding="utf-8")
-        if path.name == "adviser.md":
+        if path.name == "advisers.md":
             advisers_pictures(page)
         if path.name == "teacher.md":
             teachers_picture()

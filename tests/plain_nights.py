@@ -1,4 +1,4 @@
-"""The night out in plain Python, one person at a time, written from the description in docs/nights.md.
+"""The night out in plain Python, one person at a time, written from the description in docs/model.md.
 
 It takes people's usual drinking and traits and each group's drunken hours from the engine, and works out the rest
 itself for one policy: a closing time at 20:00 with fewer outlets, and some drinking that goes on at home.

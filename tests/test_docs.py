@@ -17,9 +17,9 @@ from lastround.sim import run
 from lastround.ui import cli as command_line
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-# These need licensed files, a cluster or minutes. Their flags are checked here, and other tests run them.
+# These need licensed files, a cluster, a browser or minutes. Their flags are checked here, and other tests run them.
 ONLY_PARSED = re.compile(
-    r"\.DTA|my-survey|\.xlsx|triangulat|--scheduler|gauteng|lastround (validate|sensitivity|bridge|brief$)"
+    r"\.DTA|my-survey|\.xlsx|triangulat|--scheduler|gauteng|lastround (validate|sensitivity|bridge|explore|brief$)"
 )
 SMALL = ["--agents", "2000", "--years", "3"]
 FEWER = {"--draws": "3", "--replications": "2", "--target-se": "5000"}

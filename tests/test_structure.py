@@ -78,7 +78,8 @@ def test_every_folder_is_small_says_its_job_and_is_installed():
     assert all(ast.get_docstring(ast.parse((ROOT / folder / "__init__.py").read_text())) for folder in sizes)
     packages = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     assert set(packages) == {".".join(["lastround", *folder.parts]) for folder in sizes}
-    assert all(f"`{folder.as_posix()}/`" in (ROOT / "docs/code.md").read_text() for folder in sizes)
+    page = (ROOT / "docs/maintainers/code.md").read_text()
+    assert all(f"`{folder.as_posix()}/`" in page for folder in sizes)
 
 
 @pytest.mark.parametrize(

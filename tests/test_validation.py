@@ -7,6 +7,7 @@ from support import ROOT, row
 from lastround.sim import run
 from lastround.sim.checks import burden, happened, validation
 from lastround.sim.checks.bridge import bridge
+from lastround.ui.reports import validation_text
 from lastround.ui.reports.validation_text import Folded, Heading, Table, validation_parts
 
 BAN = happened.Comparison(
@@ -14,10 +15,22 @@ BAN = happened.Comparison(
 )
 
 
-def test_validate_passes_and_the_docs_hold_its_table(cli):
+def test_validate_passes_and_the_docs_hold_its_short_form(cli, monkeypatch):
+    given = []
+    monkeypatch.setattr(
+        validation_text, "validation_parts", lambda *inputs: given.extend(inputs) or validation_parts(*inputs)
+    )
     outcome = cli("validate", "--markdown")
     assert outcome.status == 0
-    assert outcome.out.strip() in (ROOT / "docs/validation.md").read_text(), "Run: make docs"
+    # The short form is printed from the same runs.
+    rows, explanations, observed, variants, estimates, *_ = given
+    monkeypatch.setattr(validation, "validate", lambda *_: (rows, explanations, []))
+    monkeypatch.setattr(happened, "against_what_happened", lambda *_: observed)
+    monkeypatch.setattr(burden, "beside_estimates", lambda *_: (variants, estimates))
+    short = cli("validate", "--short", "--markdown").out
+    assert short.strip() in (ROOT / "docs/validation.md").read_text(), "Run: make docs"
+    assert all(f"| {label} |" in short for label in validation_text._HEADLINES)
+    assert all(f"{each.label.replace('_', ' ')} (" in short for each in rows if each.verdict != "ok")
     # The headline figures must be within tolerance themselves, not explained away.
     headlines = ["midnight-0.6: deaths averted", "midnight-0.6: case-years averted", "R10: drinks, %"]
     headlines += ["R10: spend, %", "midnight: deaths averted, all", "national R10: deaths averted, all"]

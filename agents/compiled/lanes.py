@@ -2,7 +2,7 @@
 
 Lanes hold one single-precision number or one truth value for each of sixteen people. A plain number beside them
 stands for sixteen copies of itself. `lanes_llvm.py` gives each operation the same meaning in compiled code, to the
-last bit, and docs/lanes.md teaches both.
+last bit, and docs/maintainers/lanes.md teaches both.
 
 The functions that compute also take plain numbers or NumPy arrays, so one rule serves lanes, one person and a survey.
 """
