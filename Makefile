@@ -9,8 +9,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 run: .venv/has-core
 	@$(BIN)/lastround $(if $(strip $(ARGS)),run $(ARGS),brief)
 
-explore: .venv/has-explore
-	@$(BIN)/lastround explore
+explore: .venv/has-core
+	@$(BIN)/lastround explore $(ARGS)
 
 # Many tests start Python, which takes four times as long where the environment forbids keeping bytecode.
 test: .venv/has-dev

@@ -9,7 +9,6 @@ import shlex
 import subprocess
 import sys
 import tempfile
-import time
 from contextlib import chdir, redirect_stdout
 from pathlib import Path
 
@@ -66,15 +65,12 @@ def advisers_pictures(page: str) -> None:
 
 def teachers_picture() -> None:
     sys.path.append(str(DOCS.parent / "benchmarks"))
-    from explorer import explorer
+    from explorer import live_explorer, opened
 
-    with explorer() as (page, _):
-        page.get_by_role("slider", name="Year").press("End")
-        page.get_by_text("By 2046").wait_for()
-        time.sleep(1)
-        page.get_by_test_id("stVegaLiteChart").nth(1).click(position={"x": 250, "y": 120})
-        page.mouse.move(1300, 640)
-        time.sleep(2)
+    with live_explorer() as server, opened(f"{server.url}#year=2046") as page:
+        page.locator(".lives .plot").first.click(position={"x": 230, "y": 110})
+        page.get_by_text("but could be").wait_for()
+        page.set_viewport_size({"width": 1366, "height": page.evaluate("() => document.body.scrollHeight")})
         page.screenshot(path=PICTURES / "explorer.png")
 
 
@@ -113,5 +109,5 @@ if __name__ == "__main__":
         path.write_text(regenerated(page), encoding="utf-8")
         if path.name == "advisers.md":
             advisers_pictures(page)
-        if path.name == "teacher.md":
+        if path.name == "teaching.md":
             teachers_picture()

@@ -10,6 +10,7 @@ from lastround.scenarios import InputError
 from lastround.sim import AlcoholModel, read_results, run, sweep
 from lastround.ui import cli as command_line
 from lastround.ui.explorer.levers import STRONGEST
+from lastround.ui.explorer.province import Province
 
 SMALL = {"method": "expected", "agents": 500, "years": 1}
 FLAGS = ["--method", "expected", "--agents", 500, "--years", 1]
@@ -32,7 +33,7 @@ def test_a_scenario_runs_in_the_region_that_it_names_unless_another_is_given(cli
         ]
         == 2027
     )
-    Path("mine.toml").write_text(STRONGEST._replace(floor=0).as_file({"closing_time": {}, "homebrew": {}}))
+    Path("mine.toml").write_text(STRONGEST._replace(floor=0).as_file(Province().today.inputs.values))
     assert "written for" not in cli("run", "mine.toml", *FLAGS).out
     assert read_results("results").run["first_year"] == 2027
     Path("floor.toml").write_text("region = 2027\nminimum_price.rand_per_drink = 15")

@@ -1,148 +1,348 @@
-"""The classroom explorer: a student's way through it in headless Chromium, and the figures behind it."""
+"""The classroom explorer, saved and live: a student's way through it in headless Chromium, and its figures."""
 
+import http.client
 import re
-import subprocess
-import urllib.request
+import socket
+import threading
+from contextlib import chdir
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
-from support import LASTROUND, free_port, relative_change, wait_until
+from support import free_port, relative_change, row, wait_until
 
-from lastround.agents.compiled.buffers import Buffer
-from lastround.scenarios.settings import checked_settings
 from lastround.sim import run
-from lastround.sim.engine.set_up import set_up
-from lastround.sim.engine.study import read_study, study_with_scenarios
-from lastround.sim.outcomes.stories.changed_lives import changed_lives, shortlist
-from lastround.sim.outcomes.stories.ripple import REACHED, ripple
+from lastround.sim.checks import doubt
 from lastround.sim.outcomes.stories.search import find_story
-from lastround.sim.outcomes.stories.two_lives import two_lives
-from lastround.ui.explorer.levers import STRONGEST
-from lastround.ui.explorer.province import REGION
+from lastround.sim.outcomes.stories.two_lives import two_lives_of
+from lastround.ui.cli import main
+from lastround.ui.explorer import levers, marks, panels
+from lastround.ui.explorer.levers import Levers, grid
+from lastround.ui.explorer.province import Province
+from lastround.ui.explorer.saving import check_room
+from lastround.ui.explorer.server import Explorer
 
-MIDDLING = STRONGEST._replace(closing="midnight", floor=18, shebeens_obey=20, duty_rise=30, homebrew=50)
-
-
-@pytest.fixture
-def explorer(tmp_path):
-    port = free_port()
-    command = [*LASTROUND, "explore", "--no-browser", "--port", str(port)]
-    process = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    address = f"http://127.0.0.1:{port}"
-
-    def answers():
-        try:
-            return (
-                urllib.request.build_opener(urllib.request.ProxyHandler({}))
-                .open(f"{address}/_stcore/health")
-                .status
-                == 200
-            )
-        except OSError:
-            return False
-
-    try:
-        wait_until(answers)
-        yield address
-    finally:
-        process.kill()
-        process.wait()
+AGENTS = 400_000
+MIDNIGHT = Levers("midnight", 0, 0, 85, 50, 30)
+FLOOR = MIDNIGHT._replace(closing="today", floor=20)
+GRID = [
+    MIDNIGHT._replace(closing="today"),
+    MIDNIGHT,
+    MIDNIGHT._replace(shebeens=100),
+    FLOOR,
+    MIDNIGHT._replace(floor=20),
+]
 
 
-def test_a_student_goes_from_a_slider_to_one_persons_changed_life(explorer, page, cli):
+@pytest.fixture(scope="module")
+def province():
+    """Smaller than the command's own, as are its grid and its further runs."""
+    province = Province(AGENTS)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("lastround.ui.explorer.province.Province", lambda: province)
+        patch.setattr(levers, "grid", lambda _: GRID)
+        patch.setitem(doubt.ON_OTHER_LUCK, "replications", 2)
+        patch.setitem(doubt.ON_OTHER_INPUTS, "draws", 4)
+        yield province
+
+
+@pytest.fixture(scope="module")
+def saved(province, tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("saved")):
+        assert main(["explore", "--save", "week 3/Klas é.html"]) == 0
+        assert [each.name for each in Path("week 3").iterdir()] == ["Klas é.html"]
+        return Path("week 3/Klas é.html").resolve()
+
+
+@pytest.fixture(scope="module")
+def live(province):
+    with Explorer(province, 0) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def panel(page, name, side=0):
+    return page.locator(".view").nth(side).locator(f".{name}")
+
+
+def finding(page, name, side=0):
+    return panel(page, name, side).locator(".finding")
+
+
+def story(page, side=0):
+    page.wait_for_selector("#views[aria-busy=false]")
+    return " ".join(panel(page, "story", side).locator(".words p").all_inner_texts())
+
+
+def numbers(text):
+    return [float(each.replace(",", "").replace("R", "")) for each in re.findall(r"-?R?\d[\d,]*\.?\d*", text)]
+
+
+def tab_to(page, target, *keys):
+    for _ in range(30):
+        if target.evaluate("element => element == document.activeElement"):
+            break
+        page.keyboard.press("Tab")
+    expect(target).to_be_focused(timeout=100)
+    for key in keys:
+        page.keyboard.press(key)
+
+
+def test_a_student_goes_by_keyboard_from_a_slider_to_one_changed_life_offline(saved, page, cli):
     def slider(name):
         return page.get_by_role("slider", name=name)
 
-    def finding(number):
-        return page.locator("h3.step").nth(number - 1)
+    page.context.set_offline(True)
+    page.goto(saved.as_uri())
+    expect(page.get_by_role("heading", name="Closing at midnight")).to_be_visible()
+    assert page.locator("section:visible").count() == 7
+    assert not re.search(
+        r"\d%|\bR\d|falls by|live longer\b(?!\?)", " ".join(page.locator("section:visible").all_inner_texts())
+    )
 
-    def story():
-        return " ".join(page.locator(".timelines ~ p.words").all_inner_texts())
-
-    page.set_viewport_size({"width": 1366, "height": 660})
-    page.goto(explorer)
-    expect(finding(4)).to_contain_text("By 2027, about")
-    expect(page.locator(".timelines .lived")).to_have_count(2)
-    assert set(re.findall(r"\b20[2-4]\d\b", story())) == {
+    tab_to(page, page.get_by_role("button", name="Step"), "Enter")
+    expect(finding(page, "lives")).to_contain_text("By 2027")
+    tab_to(page, slider("Venues close by"), "Home")
+    expect(finding(page, "lives")).to_contain_text("nobody lives longer")
+    expect(finding(page, "reach")).to_contain_text("reaches 0% of adults")
+    expect(finding(page, "drinking")).to_contain_text("Drinking stays the same")
+    expect(finding(page, "doubt")).to_contain_text("no measurable effect")
+    expect(slider("Shebeens")).to_be_disabled()
+    tab_to(page, slider("Minimum price"), "End")
+    expect(finding(page, "risk")).to_contain_text("injury falls by")
+    assert set(re.findall(r"\b20[2-4]\d\b", story(page))) == {
         "2026",
         "2027",
     }  # The rand's year, and no later one.
 
-    slider("Venues close by").press("Home")
-    expect(finding(4)).to_contain_text("nobody lives longer")
-    expect(finding(1)).to_contain_text("reaches 0% of adults")
-    expect(finding(2)).to_contain_text("Drinking stays the same")
-    expect(finding(3)).to_contain_text("injury stays the same")
-    slider("Minimum price").press("End")
-    expect(finding(2)).to_contain_text("Drinking falls by")
-    expect(finding(3)).to_contain_text("injury falls by")
-    slider("Year").press("End")
-    expect(finding(4)).to_contain_text("By 2046, about")
-    expect(page.get_by_text(re.compile(r"about 1 in [\d,]+ of the 8.4 million"))).to_be_visible()
-
-    def parting_year():
-        return int(re.search(r"lives part in (\d+)", story())[1])
-
-    # The dots may be drawn after the heading, and until then a click finds somebody from the first year.
-    dots = page.get_by_test_id("stVegaLiteChart").nth(1)
-    wait_until(lambda: dots.click(position={"x": 300, "y": 150}, delay=500) or parting_year() > 2030, 90)
-    person, parts_in = re.match(r"Person (\d+)", story())[1], parting_year()
-    assert re.search(r"spends R[\d,]+ on drink without the policy|spends nothing", story())
+    first = story(page)
+    tab_to(page, slider("Year"), "End")
+    expect(finding(page, "lives")).to_contain_text("By 2046, about")
+    tab_to(page, panel(page, "lives").locator(".plot"), "PageDown")
+    told = story(page)
+    person = re.match(r"Person (\d+)", told)[1]
+    assert person not in first
     expect(page.locator(".timelines .parting")).to_have_count(2)
     expect(page.locator(".timelines b.dies")).not_to_have_count(0)
-    assert "--port" in cli("explore", "--no-browser", "--port", explorer.rpartition(":")[2]).err
-    assert page.evaluate(
-        "[...document.querySelectorAll('p.key, p.words')].every(e => e.getBoundingClientRect().bottom <= innerHeight)"
-    )
 
     with page.expect_download() as download:
-        page.get_by_role("button", name="Download this policy").click()
-    Path("mine.toml").write_bytes(Path(download.value.path()).read_bytes())
-    study = read_study(checked_settings(scenarios="mine.toml", region=REGION))
-    assert two_lives(study, set_up(study), int(person)).parting.year == parts_in
+        tab_to(page, page.get_by_role("link", name="Download this policy"), "Enter")
+    download.value.save_as("mine.toml")
+    assert told in " ".join(cli("story", "mine.toml", "--agents", AGENTS, "--person", person).out.split())
 
-    page.get_by_role("button", name="Back").click()
-    expect(finding(4)).to_contain_text("By 2045")
-    slider("Minimum price").press("Home")
-    expect(page.get_by_text(re.compile("No difference in .* health"))).to_be_visible()
-    assert story().startswith(f"Person {person} ")
-    page.get_by_role("button", name="Play").click()
-    expect(finding(4)).to_contain_text("By 2046")
+    tab_to(page, slider("Minimum price"), "Home")
+    assert re.match(f"Person {person} .*No difference in .* health", story(page))
+    tab_to(page, page.get_by_role("button", name="Back"), "Enter")
+    expect(finding(page, "lives")).to_contain_text("By 2045")
+    tab_to(page, page.get_by_role("button", name="Play"), "Enter")
+    expect(finding(page, "lives")).to_contain_text("By 2046")
     expect(page.get_by_role("button", name="Play")).to_be_visible()
 
 
-@pytest.fixture(scope="module")
-def study():
-    return read_study(checked_settings(scenarios=MIDDLING.scenario, region=REGION, agents=400_000))
+def test_the_figures_on_the_saved_page_are_those_of_runs_of_its_download(saved, page, province):
+    scenario = FLOOR.scenario(province.today.inputs.values)
+    page.goto(f"{saved.as_uri()}#closing=today&floor=20&year=2046")
+    expect(finding(page, "doubt")).to_contain_text("By 2046")
 
+    runs, mean, central, ends = map(numbers, panel(page, "doubt").locator(".rows b").all_inner_texts())
+    replicated = run(scenario, **doubt.ON_OTHER_LUCK).replications["deaths_averted"]
+    drawn = run(scenario, **doubt.ON_OTHER_INPUTS).deaths_so_far.iloc[-1]
+    wanted = [replicated.min(), replicated.max(), replicated.mean(), -drawn["high"], -drawn["low"]]
+    assert [*runs, *mean, *ends] == [float(f"{each:.2g}") for each in wanted]
 
-def test_the_shortlist_has_the_lives_that_a_search_of_everybody_finds(study):
-    setup = set_up(study)
-    listed = shortlist(set_up(study_with_scenarios(study, [STRONGEST.scenario])), 2018, 2)
-    changed = changed_lives(listed, setup, Buffer())
-    counts = find_story(study, None, {}, 2).counts
-    assert counts["lives_longer"] > 300
-    assert changed["lives_longer"].value_counts().tolist() == [counts["lives_longer"], counts["dies_sooner"]]
-    for dot in changed.groupby(["lives_longer", "drinks_differently"]).head(4).itertuples():
-        lives = two_lives(study, setup, dot.person)
-        last = (lives.baseline if dot.lives_longer else lives.policy).iloc[-1]
-        assert (last["year"], last["age"]) == (dot.year, dot.age)
-        assert lives.cause_of_death(lives.baseline.iloc[-1]) == (dot.cause or None)
-        assert lives.shared[0]["drinks"].equals(lives.shared[1]["drinks"]) != dot.drinks_differently
+    counts = find_story(province.outlook(FLOOR).study, None, {}, 2).counts
+    assert numbers(finding(page, "lives").inner_text())[1] == float(f"{counts['lives_longer']:.2g}")
 
+    # The other panels are from a sample of other people than this run's, and are shown to two digits.
+    results = run(scenario, method="expected", agents=200_000)
+    assert central == pytest.approx([results.comparison["deaths_averted"].item()], rel=0.05)
+    risk = relative_change(results.yearly.query("year == 2046"), "deaths_by_group", "injuries")
+    assert numbers(finding(page, "risk").inner_text()) == pytest.approx([-100 * risk], rel=0.05)
 
-def test_the_chains_sample_agrees_with_a_run(study):
-    chain = ripple(set_up(study), 2018, Buffer())
-    results = run(MIDDLING.scenario, region=REGION, method="expected", agents=200_000, years=1)
-    for measure, sums in {"drinks": chain.drinks, "spend": chain.spend}.items():
-        without, under = sums[0].sum(axis=1)
-        assert under / without - 1 == pytest.approx(relative_change(results.results, measure), rel=0.05)
-    for group in ("injuries", "infections"):
-        wanted = relative_change(results.results, "deaths_by_group", group)
-        assert chain.risk_change[group][0] == pytest.approx(wanted, rel=0.1)
-    untouched = results.spread.query("statistic == 'share_of_adults_untouched'")["value"].item()
-    assert np.sum(chain.adults[0, :, REACHED]) / chain.adults[0].sum() == pytest.approx(
-        1 - untouched, abs=0.02
+    def by_wealth():
+        return np.reshape(numbers(panel(page, "wealth").locator(".bars").inner_text()), (5, 4)).T
+
+    def wanted_by_wealth(measure, *statistics):
+        own = results.equity.query("measure == @measure").set_index("statistic")["value"]
+        return np.array([own[each] for each in statistics])
+
+    gains = by_wealth()[:2]
+    assert gains == pytest.approx(wanted_by_wealth("deaths_averted", "per_100000", "count"), rel=0.07)
+    assert numbers(finding(page, "wealth").inner_text()) == pytest.approx(
+        [gains[0, 0] / gains[0, 4]], abs=0.1
     )
+    assert "the poorest are spared" in finding(page, "wealth").inner_text()
+
+    # In later years a run also counts the drinking of those whom the policy keeps alive.
+    page.get_by_role("slider", name="Year").fill("2027")
+    expect(finding(page, "lives")).to_contain_text("By 2027")
+    assert by_wealth()[2:] == pytest.approx(
+        wanted_by_wealth("extra_spend", "percent_of_income", "per_adult"), rel=0.07
+    )
+    drinks = results.comparison["drinks_percent"].item()
+    assert numbers(finding(page, "drinking").inner_text()) == pytest.approx([-drinks], rel=0.05)
+    untouched = results.spread.query("statistic == 'share_of_adults_untouched'")["value"].item()
+    assert numbers(finding(page, "reach").inner_text()) == pytest.approx([100 * (1 - untouched)], abs=2)
+
+
+def test_two_policies_stand_side_by_side_and_the_address_brings_them_back(saved, page):
+    page.goto(f"{saved.as_uri()}#shebeens=100&year=2040")
+    page.get_by_role("button", name="Compare two policies").click()
+    page.get_by_role("slider", name="Minimum price").press("End")
+    expect(page.get_by_role("heading", name=re.compile("^B: .*R20"))).to_be_visible()
+    expect(page.get_by_role("slider", name="Shebeens")).to_be_disabled()
+    panel(page, "lives", 1).locator("circle.large").last.click(force=True)
+    assert story(page, 0).split()[:2] == story(page, 1).split()[:2]
+    left, right = (panel(page, "wealth", side).locator("i.gains").first.bounding_box() for side in (0, 1))
+    rates = [numbers(panel(page, "wealth", side).locator(".bars").inner_text())[0] for side in (0, 1)]
+    assert left["width"] / right["width"] == pytest.approx(rates[0] / rates[1], rel=0.1)
+
+    address, seen = page.url, page.locator("#views").inner_text()
+    page.goto("about:blank")
+    page.goto(address)
+    expect(page.locator("#views")).to_have_text(seen, use_inner_text=True)
+    expect(page.get_by_role("slider", name="Shebeens")).to_have_attribute("aria-valuetext", "100%")
+    expect(page.get_by_role("alert")).to_have_text("")
+
+    page.goto(f"{saved.as_uri()}#floor=17&year=2030&person=1&x=<b>")
+    expect(page.get_by_role("alert")).to_contain_text("cannot show floor=17, x=<b>")
+    assert story(page) == "This page has no story of person 1."
+
+
+@pytest.mark.parametrize(("width", "height"), [(375, 667), (1366, 660), (1920, 950)])
+def test_the_page_fits_a_phone_a_laptop_and_a_projector(saved, page, width, height):
+    page.set_viewport_size({"width": width, "height": height})
+    for address in ("", "year=2046", "year=2046&b.floor=20"):
+        page.goto("about:blank")
+        page.goto(f"{saved.as_uri()}#{address}")
+        page.wait_for_selector("#views[aria-busy=false]")
+        for each in (page.locator("h1"), page.locator("h2").first, page.get_by_text("far larger or smaller")):
+            expect(each).to_be_in_viewport(ratio=1, timeout=100)
+        assert page.evaluate("() => document.documentElement.scrollWidth") == width
+        boxes = [each.bounding_box() for each in page.locator("section:visible").all()]
+        assert max(box["x"] + box["width"] for box in boxes) > 0.95 * width
+        assert page.evaluate(
+            "() => [...document.querySelectorAll('section')].every(each => each.scrollWidth <= each.clientWidth + 1)"
+        )
+
+
+def test_the_live_page_is_the_saved_one_and_runs_any_policy(saved, live, page):
+    address = "#closing=today&floor=20&year=2040&b.closing=midnight"
+    seen = []
+    for source in (saved.as_uri(), live.url):
+        page.goto(source + address)
+        expect(finding(page, "doubt", 1)).to_contain_text("By 2040")
+        seen.append(re.sub("Click .*?(page|one)\\.", "", page.locator("#views").inner_text()))
+    assert seen[0] == seen[1]
+
+    page.get_by_role("button", name="Keep only policy A").click()
+    page.get_by_role("slider", name="Minimum price").press("ArrowLeft")
+    expect(page.get_by_role("heading", name="R19 minimum price")).to_be_visible()
+    before = story(page)
+    panel(page, "lives").locator(".plot").click()
+    expect(panel(page, "story")).not_to_contain_text(before[:20])
+    assert "lives part in" in story(page)
+
+
+def test_the_server_answers_only_on_loopback_and_only_for_what_the_sliders_allow(live, cli):
+    def status(path, **headers):
+        connection = http.client.HTTPConnection(*live.server_address)
+        connection.request("GET", path, headers=headers)
+        return connection.getresponse().status
+
+    assert live.server_address[0] == "127.0.0.1"
+    assert [status("/"), status(f"/policy/{MIDNIGHT.key}"), status("/", Host="example.org")] == [
+        200,
+        200,
+        403,
+    ]
+    refused = [
+        "/policy/midnight,26,0,85,50,30",
+        "/policy/midnight",
+        f"/story/{MIDNIGHT.key}/{AGENTS}",
+        "/page.py",
+    ]
+    assert {status(path) for path in refused} == {404}
+    assert "--port" in cli("explore", "--no-browser", "--port", live.server_port).err
+
+
+def test_further_runs_stop_when_the_page_hangs_up(live, monkeypatch):
+    stopped = threading.Event()
+
+    def endless(_, progress):
+        try:
+            while not stopped.wait(0.01):
+                progress(0, 1)
+        finally:
+            stopped.set()
+
+    monkeypatch.setattr(live.province, "doubts", endless)
+    with socket.create_connection(live.server_address) as connection:
+        connection.sendall(f"GET /doubt/{MIDNIGHT.key} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+        assert not stopped.wait(0.3)
+    assert stopped.wait(60)
+
+
+def test_the_command_opens_a_browser_and_stops_on_ctrl_c(province, cli, monkeypatch):
+    opened = []
+
+    def serve_until_opened(_):
+        wait_until(lambda: opened)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("webbrowser.open", opened.append)
+    monkeypatch.setattr(Explorer, "serve_forever", serve_until_opened)
+    port = free_port()
+    outcome = cli("explore", "--port", port)
+    assert (outcome.status, opened) == (0, [f"http://127.0.0.1:{port}"])
+    assert opened[0] in outcome.out
+
+
+def test_saving_replaces_only_a_saved_explorer(saved, cli):
+    Path("index.html").write_text("My course")
+    Path("folder.html").mkdir()
+    for name in ("index.html", "folder.html", "class", "index.html/class.html"):
+        outcome = cli("explore", "--save", name)
+        assert outcome.status != 0
+        assert name.partition("/")[0] in outcome.err
+    assert Path("index.html").read_text() == "My course"
+    check_room(saved)
+
+
+def test_every_stop_of_a_saved_slider_is_a_policy_in_the_grid():
+    held = grid(MIDNIGHT)
+    assert [Levers.of_key(each.key) for each in held] == held
+    stops = [{getattr(each, name) for each in held} for name in ("closing", "floor", "duty")]
+    assert {Levers(*each, 85, 50, 30) for each in product(*stops)} < set(held)
+
+
+def test_the_marks_are_the_lives_that_a_search_of_everybody_finds(province):
+    outlook = province.outlook(Levers("midnight", 18, 30, 100, 20, 50))
+    counts = find_story(outlook.study, None, {}, 2).counts
+    assert counts["lives_longer"] > 300
+    found = outlook.changed["lives_longer"].value_counts().tolist()
+    assert found == [counts["lives_longer"], counts["dies_sooner"]]
+    shown = marks.on_show(outlook).groupby("shape").head(4)
+    replayed = two_lives_of(outlook.study, outlook.setup, shown["person"])
+    for mark in shown.itertuples():
+        lives = replayed[mark.person]
+        last = (lives.policy if mark.shape == "cross" else lives.baseline)[-1]
+        assert (last["year"], last["age"]) == (mark.year, mark.age)
+        assert lives.baseline[-1]["cause_of_death"] == (mark.cause or None)
+        is_same = all(old["drinks"] == new["drinks"] for old, new in zip(*lives.shared, strict=True))
+        assert mark.shape == "cross" or is_same == (mark.shape == "triangle")
+
+
+def test_a_kind_of_drinker_drinks_and_spends_what_such_people_do_in_a_run(province):
+    shown = panels.policy(province.outlook(FLOOR))["years"][0]["drinking"]["rows"]
+    results = run(
+        FLOOR.scenario(province.today.inputs.values), method="expected", agents=200_000, years=1
+    ).results
+    for own, group in zip(shown, ("moderate", "occasional_binge", "heavy"), strict=True):
+        adults, drinks, spend = (row(results, each, group=group) for each in ("adults", "drinks", "spend"))
+        wanted = [drinks["baseline"] / 52, drinks["policy"] / 52, spend["change"]]
+        figures = [*(each["value"] for each in own["drinks"]), *numbers(own["figure"])]
+        assert figures == pytest.approx(np.array(wanted) / adults["baseline"], rel=0.05)

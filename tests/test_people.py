@@ -9,7 +9,7 @@ from support import study_and_setup
 from lastround.sim import AlcoholModel, run
 from lastround.sim.engine.sample import Sample
 from lastround.sim.outcomes.stories.search import find_story
-from lastround.sim.outcomes.stories.two_lives import two_lives
+from lastround.sim.outcomes.stories.two_lives import two_lives, two_lives_of
 from lastround.sim.outcomes.tables.person_years import person_rows
 from lastround.ui.stories.sentences import paragraphs, rarity
 from lastround.ui.stories.years import years_that_matter
@@ -37,9 +37,8 @@ def test_a_story_is_that_persons_rows_and_its_rarity_is_counted(people):
         stored = people[(people["scenario"] == name) & (people["person"] == story.lives.person)].reset_index(
             drop=True
         )
-        pd.testing.assert_frame_equal(
-            rows.drop(columns="scenario"), stored.drop(columns="scenario"), check_exact=True
-        )
+        replayed = pd.DataFrame(rows)[stored.columns].astype(stored.dtypes)
+        pd.testing.assert_frame_equal(replayed, stored, check_exact=True)
     survived = (
         (people["alive"] - people.filter(like="_death").sum(axis=1))
         .groupby([people["person"], people["scenario"]], observed=True)
@@ -75,10 +74,11 @@ def test_a_story_is_short_and_its_sentences_are_true_of_the_rows(cli, people):
     )
     changed = health.loc["baseline"].compare(health.loc["strong"]).index
     assert len(changed) > 30
-    for person in changed[:: len(changed) // 30]:
-        lives = two_lives(study, setup, person)
+    for lives in two_lives_of(study, setup, changed[:: len(changed) // 30]).values():
         year, condition = lives.parting
-        without, under = (each.filter(like=f"{condition}_").iloc[-1, 1:] for each in lives.until(year).shared)
+        without, under = (
+            pd.DataFrame(each).filter(like=f"{condition}_").iloc[-1, 1:] for each in lives.until(year).shared
+        )
         assert not without.equals(under)
         _, parting, spending = paragraphs(lives)
         one, other = re.search(r"Without the policy s?he (.*?)\. With it s?he (.*?)\.", parting).groups()
@@ -87,7 +87,7 @@ def test_a_story_is_short_and_its_sentences_are_true_of_the_rows(cli, people):
         rows, _ = years_that_matter(lives)
         assert len(rows) <= 10
         assert next(row[2] != row[3] for row in rows if row[0] == str(year))
-        extra = lives.shared[1]["spend"].sum() - lives.shared[0]["spend"].sum()
+        extra = sum(new["spend"] - old["spend"] for old, new in zip(*lives.shared, strict=True))
         assert (" more with it" in spending) == (extra > 0.5)
 
 

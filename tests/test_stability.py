@@ -36,8 +36,8 @@ FLAGS = {
     "params": "region place set",
     "report": "charts",
     "story": "person where results region place assumptions agents years seed set survey posterior workers",
-    "explore": "port browser",
-    "validate": "survey set workers markdown",
+    "explore": "port browser save",
+    "validate": "survey set workers markdown short",
     "bridge": "region place agents years seed set survey workers markdown",
     "sensitivity": "samples region place assumptions agents years seed draws set survey posterior charts workers "
     "out",

@@ -32,7 +32,7 @@ _COMMANDS = {
     listing_commands.params: "params --region 2027",
     run_commands.report: "report results --charts png",
     people_commands.story: "story mup-15 --region 2027",
-    people_commands.explore: "explore --port 8600",
+    people_commands.explore: "explore --save class.html",
     checking_commands.validate: "",
     checking_commands.bridge: "bridge mup-10",
     run_commands.sensitivity: "sensitivity mup-15 --region 2027",

@@ -1,5 +1,6 @@
 """Who is simulated. Any part of a sample can be drawn again, alone, and has the same people with the same luck."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -44,8 +45,9 @@ class Sample:
     def part(self, part: int, parts: int) -> Self:
         return replace(self, subsamples=self.subsamples[self.subsamples[:, STRATUM] % parts == part])
 
-    def only(self, person: int) -> Self:
-        return replace(self, subsamples=subsample_of_one(self.subsamples, person))
+    def only(self, people: Sequence[int]) -> Self:
+        ones = [subsample_of_one(self.subsamples, person) for person in people]
+        return replace(self, subsamples=np.concatenate(ones))
 
     def chunks(self, people: int, padding: int = 0) -> list[Self]:
         return [replace(self, subsamples=each) for each in in_chunks(self.subsamples, people, padding)]

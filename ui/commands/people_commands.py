@@ -1,7 +1,8 @@
 """`lastround story` and `explore`: the commands that show single people."""
 
-import socket
 import threading
+import webbrowser
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -103,45 +104,31 @@ def story(
 def explore(
     port: Annotated[int, Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 8501,
     browser: Annotated[bool, Option(help="Open the page in a browser.")] = True,
+    save: Annotated[
+        Path | None,
+        Option(help="Do not serve the page, but write it to this file, for a class. It takes some minutes."),
+    ] = None,
 ) -> None:
-    """Open the classroom explorer, on this computer only."""
-    from ...scenarios.extras import import_extra
+    """Open the classroom explorer on this computer, or save it as one page that needs no install."""
+    from ..explorer import levers, saving
+    from ..explorer.province import Province
+    from ..explorer.server import Explorer
+    from . import terminal
 
-    streamlit = import_extra("streamlit.web.cli", "explore")
-    _check_port(port)
-    from ..explorer.province import prepare
-
-    # The page waits for this, so it begins while the server and the browser are still starting.
-    threading.Thread(target=prepare, daemon=True).start()
-    settings = {
-        "server.address": "127.0.0.1",
-        "server.port": port,
-        "server.headless": not browser,
-        "server.showEmailPrompt": False,
-        "server.fileWatcherType": "none",
-        # This also keeps Streamlit's own offers from covering the page.
-        "logger.hideWelcomeMessage": True,
-        "runner.postScriptGC": False,
-        "browser.serverAddress": "127.0.0.1",
-        "browser.gatherUsageStats": False,
-        "client.toolbarMode": "minimal",
-        "client.showErrorLinks": False,
-        "theme.base": "light",
-        "theme.primaryColor": "#0072B2",
-    }
-    flags = [f"--{key}={str(value).lower()}" for key, value in settings.items()]
-    print(f"The explorer's URL is http://127.0.0.1:{port}. Press Ctrl-C to stop it.", flush=True)
-    streamlit.main(
-        ["run", str(Path(__file__).parents[1] / "explorer" / "app.py"), *flags], standalone_mode=False
-    )
-
-
-def _check_port(port: int) -> None:
-    from ...scenarios.errors import InputError
-
-    try:
-        socket.create_server(("127.0.0.1", port)).close()
-    except OSError:
-        raise InputError(
-            f"--port: {port} is in use or not allowed. Stop any explorer that is still open, or choose another."
-        ) from None
+    province = Province()
+    if save:
+        grid = levers.grid(province.start)
+        saving.check_room(save)
+        with terminal.progress_bar(f"Working out {len(grid)} policies, which takes some minutes") as progress:
+            saving.save(province, grid, save, progress)
+        terminal.say(
+            f"The explorer is in {save} ({save.stat().st_size / 1e6:.1f} MB). It needs only a browser."
+        )
+        return
+    with Explorer(province, port) as server, suppress(KeyboardInterrupt):
+        # The page waits for this, so it begins while the browser is still starting.
+        threading.Thread(target=province.outlook, args=[province.start], daemon=True).start()
+        print(f"The explorer's URL is {server.url}. Press Ctrl-C to stop it.", flush=True)
+        if browser:
+            threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
+        server.serve_forever()

@@ -1,13 +1,11 @@
 """A person's two lives in a few sentences, each of which claims only what their rows show."""
 
-from typing import Any, NamedTuple
-
-import pandas as pd
+from typing import NamedTuple
 
 from ...scenarios.region import WEEKS_PER_YEAR
 from ...sim.outcomes.notes.plain_names import in_sentence
 from ...sim.outcomes.stories.search import Story
-from ...sim.outcomes.stories.two_lives import TwoLives
+from ...sim.outcomes.stories.two_lives import Life, Row, TwoLives, column
 from ..words import number, one_in, plural, rand
 
 _FIFTHS = {"Q1": "poorest", "Q2": "second poorest", "Q3": "middle", "Q4": "second richest", "Q5": "richest"}
@@ -70,16 +68,16 @@ def label_of(lives: TwoLives, cause: str) -> str:
 
 
 def _pronouns(lives: TwoLives) -> _Pronouns:
-    is_male = lives.baseline["sex"].iloc[0] == "male"
+    is_male = lives.baseline[0]["sex"] == "male"
     return _Pronouns("he", "his") if is_male else _Pronouns("she", "her")
 
 
 def _who(lives: TwoLives) -> str:
-    first = lives.baseline.iloc[0]
+    first = lives.baseline[0]
     male, female = ("man", "woman") if first["age"] >= 18 else ("boy", "girl")
     habit = _HABITS[first["drinker"]]
-    if first["drinker"] == "abstainer" and lives.baseline["drinks"].any():
-        habit = f"starts drinking in {lives.baseline.loc[lives.baseline['drinks'] > 0, 'year'].iloc[0]}"
+    if first["drinker"] == "abstainer" and (drinking := [row for row in lives.baseline if row["drinks"]]):
+        habit = f"starts drinking in {drinking[0]['year']}"
     return (
         f"Person {lives.person} is a {male if first['sex'] == 'male' else female} of {first['age']} in "
         f"{first['year']}, in the {_FIFTHS[first['wealth']]} fifth by wealth ({first['wealth']}), who {habit}."
@@ -90,10 +88,11 @@ def _drinking(lives: TwoLives) -> str:
     """What the policy does to their drinking, in the first year in which it does anything."""
     he, his = _pronouns(lives)
     without, under = lives.shared
-    differs = (without[["drinks", "spend"]] != under[["drinks", "spend"]]).to_numpy().any(axis=1)
-    if not differs.any():
-        return f"The policy leaves {his} own drinking alone." if without["drinks"].any() else ""
-    before, after = (each.iloc[differs.argmax()] for each in (without, under))
+    for before, after in zip(without, under, strict=True):
+        if before["drinks"] != after["drinks"] or before["spend"] != after["spend"]:
+            break
+    else:
+        return f"The policy leaves {his} own drinking alone." if any(column(without, "drinks")) else ""
     old, new = _told_apart(before["drinks"] / WEEKS_PER_YEAR, after["drinks"] / WEEKS_PER_YEAR)
     if not after["drinks"]:
         return f"Under the policy in {after['year']}, {he} drinks nothing, in place of {old} drinks a week."
@@ -112,7 +111,7 @@ def _drinking(lives: TwoLives) -> str:
     return " ".join(sentences)
 
 
-def _levers_met(lives: TwoLives, before: Any, after: Any) -> str:
+def _levers_met(lives: TwoLives, before: Row, after: Row) -> str:
     he, his = _pronouns(lives)
     clauses = []
     if after["hours_lost"]:
@@ -136,9 +135,9 @@ def _told_apart(before: float, after: float) -> tuple[str, str]:
 def _parting(lives: TwoLives) -> str:
     he, his = _pronouns(lives)
     if lives.parting is None:
-        return f"No difference in {his} health has shown by the end of {lives.baseline['year'].iloc[-1]}."
+        return f"No difference in {his} health has shown by the end of {lives.baseline[-1]['year']}."
     year, name = lives.parting
-    without, under = (each.iloc[-1] for each in lives.until(year).shared)
+    without, under = (each[-1] for each in lives.until(year).shared)
     first = lives.first_difference
     opening = f"After smaller differences from {first.year}, the" if first and first.year < year else "The"
     return (
@@ -147,10 +146,10 @@ def _parting(lives: TwoLives) -> str:
     )
 
 
-def _outcome(lives: TwoLives, row: Any, name: str) -> str:
+def _outcome(lives: TwoLives, row: Row, name: str) -> str:
     """One life's year of one condition, and any death in that year."""
     condition, label = lives.conditions[name], label_of(lives, name)
-    cause, cases = lives.cause_of_death(row), row.get(f"{name}_cases")
+    cause, cases = row["cause_of_death"], row.get(f"{name}_cases")
     death = f"dies ({label_of(lives, cause)})" if cause else ""
     if cause == name or cases is None:
         return death or "survives"
@@ -176,19 +175,20 @@ def _why(lives: TwoLives) -> str:
     condition = lives.conditions[name]
     is_delayed = condition.has_lag or condition.kind == "lasting"
     # A delayed risk rests on all the years so far, and any other on this year alone.
-    without, under = (each if is_delayed else each.iloc[-1:] for each in lives.until(year).shared)
-    risk_before, risk_after = (each[f"{name}_risk"].to_numpy(float).sum() for each in (without, under))
-    if without["drinks"].equals(under["drinks"]):
-        return _why_without_own_drinking(lives, name, under.iloc[-1], risk_before != risk_after)
+    without, under = (each if is_delayed else each[-1:] for each in lives.until(year).shared)
+    risk_before, risk_after = (sum(column(each, f"{name}_risk")) for each in (without, under))
+    drinks_before, drinks_after = (column(each, "drinks") for each in (without, under))
+    if drinks_before == drinks_after:
+        return _why_without_own_drinking(lives, name, under[-1], risk_before != risk_after)
 
-    is_worse = _harm(under.iloc[-1], name) > _harm(without.iloc[-1], name)
-    drinks_less = under["drinks"].to_numpy(float).sum() < without["drinks"].to_numpy(float).sum()
+    is_worse = _harm(under[-1], name) > _harm(without[-1], name)
+    drinks_less = sum(drinks_after) < sum(drinks_before)
     if is_worse and lives.as_if_never:
         return f"In the model, drinking at {his} level gives a lower risk of this than never drinking."
-    if is_worse and ((without["drinks"] > 0) & (under["drinks"] == 0)).any():
+    if is_worse and any(old and not new for old, new in zip(drinks_before, drinks_after, strict=True)):
         return f"The model gives former drinkers a higher risk of this than {he} had while drinking."
-    rises = under[f"{name}_risk"].to_numpy() - without[f"{name}_risk"].to_numpy()
-    if condition.kind == "lasting" and not (rises > 0 if is_worse else rises < 0).any():
+    rises = [new[f"{name}_risk"] - old[f"{name}_risk"] for old, new in zip(without, under, strict=True)]
+    if condition.kind == "lasting" and not (max(rises) > 0 if is_worse else min(rises) < 0):
         return (
             f"Yet {his} risk has been no {'higher' if is_worse else 'lower'} under the policy. This is a quirk of how "
             "the model times a lasting illness, and no real effect."
@@ -202,7 +202,7 @@ def _why(lives: TwoLives) -> str:
     return f"The luck is the same, but {his} risk that year is {size}% {direction}."
 
 
-def _why_without_own_drinking(lives: TwoLives, name: str, row: Any, risk_differs: bool) -> str:
+def _why_without_own_drinking(lives: TwoLives, name: str, row: Row, risk_differs: bool) -> str:
     his = _pronouns(lives).his
     if name in lives.harmed_by_others:
         return f"That year {his} own drinking is the same, so the difference comes from other people's."
@@ -211,7 +211,7 @@ def _why_without_own_drinking(lives: TwoLives, name: str, row: Any, risk_differs
     return f"This scenario removes the risk left by {his} past drinking." if risk_differs else ""
 
 
-def _harm(row: Any, name: str) -> tuple[float, float]:
+def _harm(row: Row, name: str) -> tuple[float, float]:
     """For comparing two years: a death is worse than any number of cases."""
     return row[f"{name}_death"], row.get(f"{name}_cases", 0)
 
@@ -222,11 +222,7 @@ def _fates(lives: TwoLives) -> str:
     arms = (lives.baseline, lives.policy)
     without, under = (_fate(lives, rows) for rows in arms)
     told = [
-        bool(
-            lives.parting
-            and lives.parting.year == rows["year"].iloc[-1]
-            and lives.cause_of_death(rows.iloc[-1])
-        )
+        bool(lives.parting and lives.parting.year == rows[-1]["year"] and rows[-1]["cause_of_death"])
         for rows in arms
     ]
     if all(told):
@@ -238,19 +234,19 @@ def _fates(lives: TwoLives) -> str:
     return f"Without the policy {he} {without}. With it {he} {under}."
 
 
-def _fate(lives: TwoLives, rows: pd.DataFrame) -> str:
-    last = rows.iloc[-1]
-    if cause := lives.cause_of_death(last):
+def _fate(lives: TwoLives, rows: Life) -> str:
+    last = rows[-1]
+    if cause := last["cause_of_death"]:
         return f"dies in {last['year']}, aged {last['age']} ({label_of(lives, cause)})"
     return f"is alive at the end of {last['year']}"
 
 
 def _spending(lives: TwoLives) -> str:
     """Over the years that they begin alive in both lives, so that a longer life does not count as a cost."""
-    years = lives.shared[0]["year"]
-    without, under = (each["spend"].to_numpy(float).sum() for each in lives.shared)
+    years = column(lives.shared[0], "year")
+    without, under = (sum(column(each, "spend")) for each in lives.shared)
     he = _pronouns(lives).he
-    period = f"In {years.iloc[0]}" if len(years) == 1 else f"From {years.iloc[0]} to {years.iloc[-1]}"
+    period = f"In {years[0]}" if len(years) == 1 else f"From {years[0]} to {years[-1]}"
     if not (without or under):
         return f"{period} {he} spends nothing on drink."
     if not under:

@@ -2,17 +2,14 @@
 
 from collections.abc import Iterator
 from enum import IntEnum, auto
-from typing import Any
 
 from ...scenarios.region import WEEKS_PER_YEAR
-from ...sim.outcomes.stories.two_lives import TwoLives
+from ...sim.outcomes.stories.two_lives import Life, Row, TwoLives
 from ..words import plural
 from .sentences import label_of
 
 HEADER = ["Year", "Age", "Without the policy", "With the policy"]
 _MOST_YEARS = 10
-Life = list[Any]
-"""One life's rows. A year is named by its position in them."""
 
 
 class _Reason(IntEnum):
@@ -26,7 +23,7 @@ class _Reason(IntEnum):
 
 def years_that_matter(lives: TwoLives) -> tuple[list[list[str]], str]:
     """Rows under `HEADER`, and a sentence on the years that are left out."""
-    both = [each.to_dict("records") for each in (lives.baseline, lives.policy)]
+    both = [lives.baseline, lives.policy]
     longer = max(both, key=len)
     reasons = {at: reason for at in range(len(longer)) if (reason := _reason(lives, both, at))}
     shown = sorted(reasons, key=reasons.__getitem__)[:_MOST_YEARS]
@@ -58,7 +55,7 @@ def _cells(lives: TwoLives, both: list[Life], at: int) -> Iterator[str]:
             yield ""
             continue
         parts = [_weekly(life[at]), *news] if shows_drinks else news
-        if cause := lives.cause_of_death(life[at]):
+        if cause := life[at]["cause_of_death"]:
             parts.append(f"DIES ({label_of(lives, cause)})")
         elif is_last_year or not parts:
             parts.append("alive")
@@ -89,7 +86,7 @@ def _event(lives: TwoLives, life: Life, at: int, name: str) -> str:
     if condition.kind == "lasting":
         before = life[at - 1].get(f"{name}_cases", 0) if at else 0
         return "" if cases == before else f"has {label}" if cases else f"recovered from {label}"
-    if not cases or lives.cause_of_death(life[at]) == name:
+    if not cases or life[at]["cause_of_death"] == name:
         return ""
     text = f"commits {label}" if condition.domain == "crime" else label
     return f"{text} ({cases:.0f})" if cases > 1 else text
@@ -107,6 +104,6 @@ def _drinking_turns(both: list[Life], at: int) -> bool:
     return differed != differs
 
 
-def _weekly(row: Any) -> str:
+def _weekly(row: Row) -> str:
     drinks = row["drinks"] / WEEKS_PER_YEAR
     return f"{drinks:.{1 if drinks >= 1 else 2}f} drinks a week" if drinks else "no drinking"

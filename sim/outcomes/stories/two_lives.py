@@ -1,17 +1,20 @@
-"""One person's lives without a policy and with it, replayed from the full run."""
+"""A person's lives without a policy and with it, replayed from the full run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-import pandas as pd
-
-from ....agents.compiled.arrays import Bools
 from ....scenarios.harms.conditions import Condition
 from ...engine.sample import Sample
 from ...engine.set_up import Setup
 from ...engine.study import Study
+from ..figures import records
 from ..tables.person_years import person_rows
+
+Row = dict[str, Any]
+Life = list[Row]
+"""Person-level rows: one for each year that the person begins as a living adult."""
 
 
 class Parting(NamedTuple):
@@ -21,11 +24,9 @@ class Parting(NamedTuple):
 
 @dataclass(frozen=True)
 class TwoLives:
-    """`baseline` and `policy` are person-level rows: one for each year that the person begins as a living adult."""
-
     person: int
-    baseline: pd.DataFrame
-    policy: pd.DataFrame
+    baseline: Life
+    policy: Life
     conditions: dict[str, Condition]
     harmed_by_others: tuple[str, ...]
     """The conditions whose risk follows other people's drinking."""
@@ -37,35 +38,23 @@ class TwoLives:
 
     def until(self, year: int) -> Self:
         """As much of the lives as is known at the end of this year."""
-        baseline, policy = (each.loc[each["year"] <= year] for each in (self.baseline, self.policy))
-        return replace(self, baseline=baseline, policy=policy)
+        years = max(year + 1 - self.baseline[0]["year"], 0)
+        return replace(self, baseline=self.baseline[:years], policy=self.policy[:years])
 
     @property
-    def shared(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def shared(self) -> tuple[Life, Life]:
         """The rows of the years that the person begins alive in both."""
         years = min(len(self.baseline), len(self.policy))
-        return self.baseline.iloc[:years], self.policy.iloc[:years]
-
-    def cause_of_death(self, row: Any) -> str | None:
-        return next((name for name in (*self.conditions, "other") if row[f"{name}_death"]), None)
+        return self.baseline[:years], self.policy[:years]
 
     @cached_property
-    def _differs(self) -> dict[str, Bools]:
-        """For each condition whose cases are counted, whether they differ in each shared year."""
-        without, under = self.shared
-        columns = {name: f"{name}_cases" for name in self.conditions if f"{name}_cases" in without}
-        return {name: without[each].to_numpy() != under[each].to_numpy() for name, each in columns.items()}
-
-    @property
     def first_difference(self) -> Parting | None:
         """The first case that only one life has. A lasting illness shows from the year after it begins."""
-        first_year = int(self.baseline["year"].iloc[0])
-        firsts = (
-            Parting(first_year + int(each.argmax()), name)
-            for name, each in self._differs.items()
-            if each.any()
-        )
-        return min(firsts, default=None)
+        for without, under in zip(*self.shared, strict=True):
+            if without["cases"] != under["cases"]:
+                differing = without["cases"].items() ^ under["cases"].items()
+                return Parting(without["year"], min(name for name, _ in differing))
+        return None
 
     @cached_property
     def parting(self) -> Parting | None:
@@ -74,25 +63,44 @@ class TwoLives:
         If that death ends a lasting illness that only one life has, they part when that illness first shows.
         """
         without, under = self.shared
-        causes = [self.cause_of_death(each.iloc[-1]) for each in (without, under)]
+        causes = [each[-1]["cause_of_death"] for each in (without, under)]
         if causes[0] == causes[1]:
             return self.first_difference
         cause, at = next(each for each in causes if each in self.conditions), len(without) - 1
-        if self.conditions[cause].kind == "lasting" and cause in self._differs:
-            while at and self._differs[cause][at - 1]:
+        if self.conditions[cause].kind == "lasting":
+            while at and without[at - 1]["cases"].get(cause) != under[at - 1]["cases"].get(cause):
                 at -= 1
-        return Parting(int(without["year"].iloc[at]), cause)
+        return Parting(without[at]["year"], cause)
 
 
 def two_lives(study: Study, setup: Setup, person: int) -> TwoLives:
-    rows = person_rows(study, Sample.of(setup, study.settings.seed).only(person), [0, 1])
-    baseline, policy = (
-        rows.loc[rows["is_baseline"] == each].reset_index(drop=True) for each in (True, False)
-    )
+    return two_lives_of(study, setup, [person])[person]
+
+
+def two_lives_of(study: Study, setup: Setup, people: Sequence[int]) -> dict[int, TwoLives]:
+    """Each row also has its `cases` by condition, where there are any, and its `cause_of_death` or None."""
+    table = person_rows(study, Sample.of(setup, study.settings.seed).only(sorted({*people})), [0, 1])
+    rows = [row | {"cases": {}, "cause_of_death": None} for row in records(table)]
+    for name in (*setup.conditions, "other"):
+        for at in table[f"{name}_death"].to_numpy().nonzero()[0]:
+            rows[at]["cause_of_death"] = name
+        if (cases := f"{name}_cases") in table:
+            for at in table[cases].to_numpy().nonzero()[0]:
+                rows[at]["cases"][name] = rows[at][cases]
+    both: dict[int, tuple[Life, Life]] = {person: ([], []) for person in people}
+    for row in rows:
+        both[row["person"]][0 if row["is_baseline"] else 1].append(row)
+
     nights = setup.region.nights
-    by_others = [
+    by_others = tuple(
         name for name in setup.conditions if nights and (own := nights.injury_of(name)) and own.others_share
-    ]
-    as_if_never = setup.arms[1].levers.as_if_never
-    money = (setup.region.price_year, setup.region.sales.share_drunk)
-    return TwoLives(person, baseline, policy, setup.conditions, tuple(by_others), *money, as_if_never)
+    )
+    setting = (setup.region.price_year, setup.region.sales.share_drunk, setup.arms[1].levers.as_if_never)
+    return {
+        person: TwoLives(person, *lives, setup.conditions, by_others, *setting)
+        for person, lives in both.items()
+    }
+
+
+def column(life: Life, name: str) -> list[Any]:
+    return [row[name] for row in life]
