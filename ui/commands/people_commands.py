@@ -2,7 +2,6 @@
 
 import threading
 import webbrowser
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -125,7 +124,7 @@ def explore(
             f"The explorer is in {save} ({save.stat().st_size / 1e6:.1f} MB). It needs only a browser."
         )
         return
-    with Explorer(province, port) as server, suppress(KeyboardInterrupt):
+    with Explorer(province, port) as server:
         # The page waits for this, so it begins while the browser is still starting.
         threading.Thread(target=province.outlook, args=[province.start], daemon=True).start()
         print(f"The explorer's URL is {server.url}. Press Ctrl-C to stop it.", flush=True)

@@ -16,7 +16,6 @@ SIGNATURE = '<meta name="generator" content="Lastround explorer">'
 
 def page(province: Province, grid: Sequence[Levers] = (), packed: Mapping[str, str] | None = None) -> str:
     """A saved page has a `grid` of policies, and their `packed` data by name. Any other asks its server."""
-    region, settings = province.today.inputs.region, province.today.settings
     sliders = [
         {
             "name": name,
@@ -34,8 +33,8 @@ def page(province: Province, grid: Sequence[Levers] = (), packed: Mapping[str, s
     about = {
         "sliders": sliders,
         "grid": [levers.key for levers in grid] or None,
-        "firstYear": region.first_year,
-        "lastYear": region.first_year + settings.years - 1,
+        "firstYear": province.years[0],
+        "lastYear": province.years[-1],
     }
     return (
         templates_in(Path(__file__).with_name("web"))
@@ -44,7 +43,7 @@ def page(province: Province, grid: Sequence[Levers] = (), packed: Mapping[str, s
             about=about,
             packed=packed or {},
             signature=SIGNATURE,
-            region=region,
+            region=province.today.inputs.region,
             stand_in=STAND_IN_NOTE,
             file_name=FILE_NAME,
             groups={words.group_label(group): colour for group, colour in GROUP_COLOURS.items()},

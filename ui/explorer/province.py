@@ -16,6 +16,7 @@ from ...sim.engine.study import Study, read_study, study_with_scenarios
 from ...sim.jobs.processes import worker_count
 from ...sim.outcomes.stories.changed_lives import Shortlist, changed_lives, shortlist
 from ...sim.outcomes.stories.ripple import Ripple, ripple
+from ...sim.outcomes.stories.two_lives import TwoLives, two_lives_of
 from .levers import STRONGEST, Levers
 
 _POLICIES_KEPT = 4
@@ -30,11 +31,7 @@ class Outlook:
     setup: Setup
     ripple: Ripple
     changed: pd.DataFrame
-
-    @property
-    def years(self) -> range:
-        first = self.setup.region.first_year
-        return range(first, first + self.setup.years)
+    years: range
 
 
 class Province:
@@ -43,6 +40,8 @@ class Province:
     def __init__(self, agents: int | None = None) -> None:
         self.today = read_study(checked_settings(scenarios="no-change", region=PROVINCE, agents=agents))
         self.start = Levers.at_start(self.today.inputs.values)
+        first_year = self.today.inputs.region.first_year
+        self.years = range(first_year, first_year + self.today.settings.years)
         self._lock, self._buffer = threading.Lock(), Buffer()
         self._remembered = lru_cache(_POLICIES_KEPT)(self._outlook)
 
@@ -50,6 +49,10 @@ class Province:
         """The first reads everybody's lives, which takes some seconds."""
         with self._lock:
             return self._remembered(levers)
+
+    def lives(self, levers: Levers, people: Sequence[int]) -> dict[int, TwoLives]:
+        study = self._study([levers])
+        return two_lives_of(study, set_up(study), people)
 
     def doubts(self, policies: Sequence[Levers], progress: Callable[[int, int], None]) -> list[Doubt]:
         return doubts(self._study(policies), worker_count(None), progress)
@@ -62,7 +65,8 @@ class Province:
         study = self._study([levers])
         setup = set_up(study)
         chain = ripple(setup, study.settings.seed, self._buffer)
-        return Outlook(levers, study, setup, chain, changed_lives(self._shortlist, setup, self._buffer))
+        changed = changed_lives(self._shortlist, setup, self._buffer)
+        return Outlook(levers, study, setup, chain, changed, self.years)
 
     def _study(self, policies: Sequence[Levers]) -> Study:
         region = self.today.inputs.values

@@ -10,7 +10,6 @@ from typing import Any
 
 from ...scenarios.errors import InputError
 from ...scenarios.files.publishing import staged
-from ...sim.outcomes.stories.two_lives import two_lives_of
 from . import marks, panels
 from .levers import Levers
 from .page import SIGNATURE, page
@@ -18,7 +17,7 @@ from .province import Province
 from .story import story
 
 _POLICIES_AT_ONCE = 18
-"""More would share the work of each draw, but take gigabytes."""
+"""More would share the work of each draw, but take more memory."""
 _TIME_OF_STORIES = 0.15
 """Roughly, as a share of the progress bar."""
 
@@ -29,26 +28,25 @@ def save(
     def report(share: float) -> None:
         progress(round(1000 * share), 1000)
 
-    packed, outlooks, cast = {}, [], set()
+    packed, cast = {}, set()
     for first in range(0, len(grid), _POLICIES_AT_ONCE):
         batch = grid[first : first + _POLICIES_AT_ONCE]
 
-        def report_batch(done: int, total: int, size: int = len(batch)) -> None:
-            report((1 - _TIME_OF_STORIES) * (len(outlooks) + size * done / total) / len(grid))
+        def report_batch(done: int, total: int, first: int = first, size: int = len(batch)) -> None:
+            report((1 - _TIME_OF_STORIES) * (first + size * done / total) / len(grid))
 
         for levers, doubt in zip(batch, province.doubts(batch, report_batch), strict=True):
             outlook = province.outlook(levers)
             told = marks.with_stories(marks.on_show(outlook))
             packed[f"policy/{levers.key}"] = _packed(_as_json(panels.policy(outlook) | {"told": told}))
             packed[f"doubt/{levers.key}"] = _packed(_as_json(panels.doubt(outlook, doubt)))
-            outlooks.append(outlook)
             cast.update(told)
 
     # Everybody is told under every policy. One person's stories are much alike, so they pack well together.
     stories: dict[int, list[str]] = defaultdict(list)
-    for done, outlook in enumerate(outlooks, 1):
-        for person, lives in two_lives_of(outlook.study, outlook.setup, sorted(cast)).items():
-            stories[person].append(_as_json(story(lives, outlook.years)))
+    for done, levers in enumerate(grid, 1):
+        for person, lives in province.lives(levers, sorted(cast)).items():
+            stories[person].append(_as_json(story(lives, province.years)))
         report(1 - _TIME_OF_STORIES * (1 - done / len(grid)))
     packed |= {f"stories/{person}": _packed(f"[{','.join(own)}]") for person, own in stories.items()}
     with staged(path.parent) as scratch:

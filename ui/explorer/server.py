@@ -9,7 +9,6 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
 from ...scenarios.errors import InputError
-from ...sim.outcomes.stories.two_lives import two_lives
 from . import panels
 from .levers import Levers
 from .page import page
@@ -68,7 +67,7 @@ class _Request(BaseHTTPRequestHandler):
             case "doubt", []:
                 return panels.doubt(outlook, *province.doubts([levers], self._stop_if_unwanted))
             case "story", [person] if 0 <= person < outlook.setup.agents:
-                return story(two_lives(outlook.study, outlook.setup, person), outlook.years)
+                return story(province.lives(levers, [person])[person], province.years)
         return None
 
     def _stop_if_unwanted(self, _done: int, _total: int) -> None:

@@ -29,7 +29,7 @@ function scaleAround(values, least, about) {
 }
 
 function yearScale(margin) {
-  const years = scale(ABOUT.firstYear - margin, ABOUT.lastYear + margin);
+  const years = scale(ABOUT.firstYear - margin, ABOUT.lastYear + margin, 5);
   return Object.assign(years, { ticks: years.ticks.filter(Number.isInteger), text: String });
 }
 
