@@ -31,9 +31,10 @@ from ..stages import policy_of
 from ..uncertainty import Score, Uncertain, uncertain
 from .combinations import check_names, check_nights, check_policies
 from .extra_files import shared_extras
+from .narrowing import within_place
 from .overrides import POLICY_KEYS, Overrides, is_policy_key
 from .region_folder import RegionFolder, read_region_folder
-from .region_size import following_people, size_warning, within_place
+from .region_size import following_people, size_warning
 from .scenario_files import ScenarioFile, read_scenarios, shipped_matrices
 
 _IN_EVERY_POLICY = ("homebrew", "price")

@@ -3,43 +3,20 @@
 The counts in a copy of a region are written in the user's own files, so they are left as they are, with a warning.
 """
 
-from dataclasses import replace
-from functools import cache
-
 import numpy as np
 
-from ..errors import InputError
-from ..files.selection import TableSource
 from ..groups import ADULT_AGE, SEXES
 from ..parameters import Provenance, Tree, value_at, with_value
-from ..places.places import Place, find_place
+from ..places.places import find_place
 from ..region import Region
-from ..region_tables.age_tables import Floats, by_single_year, read_population
+from ..region_tables.age_tables import Floats
 from ..region_tables.reading import RegionTables
-from .extra_files import OFF, shared_extras
-from .region_folder import read_region_folder, shipped_regions
+from .narrowing import with_own_name, with_own_violence
+from .region_folder import shipped_regions
+from .shipped_people import are_alike, shipped_with_people
 
-VIOLENCE = "intentional_injury"
 _MONEY = ("money.excise", "money.crime_cost")
-_PLACE_PICKS = ("location", "province", "name", "municipality", "district", "region", "country")
-_ROUNDING, _SAME_SIZE = 1e-4, 0.02
-
-
-def within_place(tables: RegionTables, region: Region) -> RegionTables:
-    if not region.place:
-        return tables
-    if owner_of_people(tables.people) not in ("Western Cape", _shipped("western-cape-2027")[0]["name"]):
-        raise InputError(
-            "place: it is a share of the Western Cape's people, and this region has others. Remove it."
-        )
-    return replace(tables, people=tables.people * find_place(region.place).share)
-
-
-def owner_of_people(people: Floats) -> str | None:
-    """The name of the shipped region whose people these are, if any."""
-    return next(
-        (values["name"] for values, own in map(_shipped, shipped_regions()) if _are_alike(own, people)), None
-    )
+_SAME_SIZE = 0.02
 
 
 def following_people(
@@ -61,8 +38,8 @@ def following_people(
             update={"source": source, "status": "derived", "origin": "scaled", "inherited_from": own["name"]}
         )
     if place:
-        values, provenance = _with_own_violence(values, provenance, region, place)
-    return _with_own_name(values, region, place, tables), provenance
+        values, provenance = with_own_violence(values, provenance, region, place)
+    return with_own_name(values, region, place, tables), provenance
 
 
 def size_warning(
@@ -90,12 +67,13 @@ def _of_other_people(
     """Each count that is a shipped region's, whose people are not these. `[sales]` has its own adults."""
     adults, found = tables.people[:, ADULT_AGE:].sum(), {}
     shipped = sorted(
-        map(_shipped, shipped_regions()), key=lambda each: abs(adults / each[1][:, ADULT_AGE:].sum() - 1)
+        map(shipped_with_people, shipped_regions()),
+        key=lambda each: abs(adults / each[1][:, ADULT_AGE:].sum() - 1),
     )
     for key in _counts(region, tables):
         value, is_set = value_at(values, key), key in provenance and provenance[key].origin == "set"
         owners = [(own, people) for own, people in shipped if value and value_at(own, key) == value]
-        if owners and not is_set and not any(_are_alike(people, tables.people) for _, people in owners):
+        if owners and not is_set and not any(are_alike(people, tables.people) for _, people in owners):
             found[key] = owners[0]
     return found
 
@@ -114,62 +92,3 @@ def _counts(region: Region, tables: RegionTables) -> dict[str, tuple[Floats, Flo
             by_age = tables.age_patterns[pattern] if pattern and pattern in tables.age_patterns else evenly
             found[f"conditions.{name}.{field}"] = np.array(count or 0), by_age * each.at_risk_by_age
     return found
-
-
-def _with_own_violence(
-    values: Tree, provenance: dict[str, Provenance], region: Region, place: Place
-) -> tuple[Tree, dict[str, Provenance]]:
-    """Homicides follow the place's murders, and cases its serious assaults. Self-harm stays at the province's rate."""
-    kind = next(
-        (
-            kind
-            for kind, each in (region.nights.injuries if region.nights else {}).items()
-            if each.is_homicide
-        ),
-        "",
-    )
-    self_harm = np.array(region.nights.injuries[kind].self_inflicted if region.nights and kind else (0, 0))
-    of_deaths = self_harm + (1 - self_harm) * place.murders
-    times = {
-        f"conditions.{VIOLENCE}.deaths": of_deaths,
-        f"conditions.{VIOLENCE}.cases": np.full(2, place.serious_assaults),
-    }
-    for key, factors in times.items():
-        if key not in provenance or provenance[key].origin != "scaled":
-            continue
-        counts = np.array([value_at(values, f"{key}.{sex}") for sex in SEXES], float)
-        scaled = dict(zip(SEXES, (counts * factors).tolist(), strict=True))
-        values = with_value(values, key, scaled)
-        source = (
-            f"{provenance[key].source}, and to the police's counts for {place.name} in 2013/14 to 2015/16"
-        )
-        provenance[key] = provenance[key].model_copy(update={"source": source})
-        if kind and key.endswith("deaths"):
-            share = dict(zip(SEXES, (self_harm / of_deaths).tolist(), strict=True))
-            values = with_value(values, f"nights.injuries.{kind}.self_inflicted", share)
-    return values, provenance
-
-
-def _with_own_name(values: Tree, region: Region, place: Place | None, tables: RegionTables) -> Tree:
-    """A shipped region's name gives way to that of the place, or of the one picked from a table of people."""
-    if region.name not in (_shipped(each)[0]["name"] for each in shipped_regions()):
-        return values
-    picked = next((pick for label, pick in region.select.population.items() if label in _PLACE_PICKS), None)
-    name = place.name if place else None if owner_of_people(tables.people) else picked
-    return values | {"name": name} if name else values
-
-
-def _are_alike(people: Floats, others: Floats) -> bool:
-    """By sex, among adults and children, so that the same table in other bands of age is the same."""
-    ours, theirs = (np.add.reduceat(each, [0, ADULT_AGE, 45], axis=1) for each in (people, others))
-    return bool(np.allclose(ours, theirs, rtol=_ROUNDING))
-
-
-@cache
-def _shipped(region: str) -> tuple[Tree, Floats]:
-    """A shipped region's values with the extras that hold counts, and its people [sex, age]."""
-    folder = read_region_folder(region)
-    own = sorted({path.stem for path in folder.folders[0].glob("extras/*.toml")} - {*shared_extras()})
-    values, _ = folder.parameters([*own, *(OFF + name for name in shared_extras())])
-    source = TableSource("population", folder.file(values["tables"]["population"]), {})
-    return values, np.array([by_single_year(bands) for bands in read_population(source, [])])

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ....scenarios.groups import ADULT_AGE
-from ....scenarios.loading.region_size import VIOLENCE, owner_of_people
+from ....scenarios.loading.narrowing import VIOLENCE
+from ....scenarios.loading.shipped_people import owner_of_people
 from ....scenarios.notes import Note, limit, warning
 from ...engine.study import Study
 
