@@ -9,6 +9,7 @@ import typer
 from lastround.scenarios import InputError
 from lastround.sim import AlcoholModel, read_results, run, sweep
 from lastround.ui import cli as command_line
+from lastround.ui.commands import terminal
 from lastround.ui.explorer.levers import STRONGEST
 from lastround.ui.explorer.province import Province
 
@@ -62,3 +63,19 @@ def test_help_is_whole_and_its_examples_can_be_typed(cli):
         _, own, *arguments = shlex.split(cli(name, "-h").out.partition("Example:")[2])
         assert own == name
         commands[name].make_context(name, arguments)
+
+
+def test_a_story_and_the_inputs_say_which_edition_they_are_of(cli):
+    for region, is_old in (("2018", True), ("2027", False)):
+        printed = " ".join(cli("story", "midnight", "--region", region, *FLAGS[:2]).out.split())
+        assert ("use --region 2027" in printed) == is_old
+        assert f"from {region}" in cli("params", "money.vat", "--region", region).err
+
+
+def test_a_table_too_wide_for_the_terminal_goes_on_below_with_its_figures_whole(capsys):
+    figures = [f"+R{number}.5bn" for number in range(10, 22)]
+    terminal.show_table(["Policy", *["Spending"] * 12], [["mine", *figures]], most_width=60)
+    printed = capsys.readouterr().out
+    assert max(map(len, printed.splitlines())) <= 60
+    assert [word for word in printed.split() if word.startswith("+")] == figures
+    assert printed.count("mine") == 3

@@ -1,6 +1,7 @@
 """`lastround scenarios`, `params` and `copy-region`: what the model is given."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -50,6 +51,7 @@ def params(
         raise InputError(
             f"No key contains {containing!r}. {nearest(containing, [row['key'] for row in rows])}"
         )
+    print(f"The inputs of {inputs.region.name}, for a run from {inputs.region.first_year}:", file=sys.stderr)
     for row in chosen:
         fields = ("unit", "status", "source", "draw", "origin", "inherited_from")
         about = [f"{name.replace('_', ' ')}: {row[name]}" for name in fields if row[name]]

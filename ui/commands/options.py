@@ -27,8 +27,8 @@ Region = Annotated[
     str,
     Option(
         callback=_mark_default,
-        help="2027 (the province today), 2018 (the published studies'), south-africa, or a folder or file of your "
-        "own. Without it, a scenario may name its own.",
+        help="2027 (the province today), 2018 (western-cape, the published studies'), south-africa, "
+        "or a folder or file of your own. Without it, a scenario may name its own.",
     ),
 ]
 Place = Annotated[

@@ -50,7 +50,7 @@ def story(
     from ...scenarios.settings import checked_settings
     from ...sim.engine.study import read_study
     from ...sim.jobs.processes import worker_count
-    from ...sim.outcomes.notes.input_notes import survey_notes
+    from ...sim.outcomes.notes.input_notes import edition_notes, survey_notes
     from ...sim.outcomes.notes.place_notes import place_notes
     from ...sim.outcomes.notes.plain_names import policies_in_words
     from ...sim.outcomes.stories.search import find_story, parse_filter, study_of_run
@@ -80,7 +80,7 @@ def story(
         found = find_story(study, person, chosen, threads)
     who, parting, spending = paragraphs(found.lives)
     rows, left_out = years_that_matter(found.lives)
-    about = ("This person is simulated.", *survey_notes(study), *place_notes(study))
+    about = ("This person is simulated.", *survey_notes(study), *edition_notes(study), *place_notes(study))
     notes = [f"Note: {note}" for note in about]
     (policy,) = policies_in_words(study).values()
     terminal.say(

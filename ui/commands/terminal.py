@@ -18,6 +18,7 @@ from ...scenarios.notes import Level, Note
 
 _WIDTH_OF_A_FILE = 120
 _MOST_LIMITS = 3
+_BETWEEN_COLUMNS = 2
 _SECONDS_BETWEEN_LINES = 3
 _COMPILING = "Compiling, which happens once"
 
@@ -47,12 +48,29 @@ def show_table(
             end="\n\n",
         )
         return
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for at, name in enumerate(header):
-        table.add_column(_plain(name), justify="left" if at < text_columns else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*map(_plain, row))
-    _console().print(table, width=most_width)
+    console, cells = _console(), [header, *rows]
+    for columns in _groups_that_fit(cells, text_columns, min(console.width, most_width or console.width)):
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for at in columns:
+            side = "left" if at < text_columns else "right"
+            table.add_column(_plain(header[at]), justify=side, overflow="fold")
+        for row in cells[1:]:
+            table.add_row(*(_plain(row[at]) for at in columns))
+        console.print(table, width=most_width)
+
+
+def _groups_that_fit(cells: list[Sequence[str]], text_columns: int, width: int) -> list[list[int]]:
+    """Rather than break a figure in two, go on in another table with the same text columns."""
+    needs = [
+        _BETWEEN_COLUMNS + max((len(word) for cell in column for word in cell.split()), default=0)
+        for column in zip(*cells, strict=True)
+    ]
+    groups = [[*range(text_columns)]]
+    for at in range(text_columns, len(needs)):
+        if len(groups[-1]) > text_columns and sum(needs[each] for each in (*groups[-1], at)) > width:
+            groups.append([*range(text_columns)])
+        groups[-1].append(at)
+    return groups
 
 
 def show_notes(notes: Iterable[Note], rest_in: Path | None = None) -> None:

@@ -171,7 +171,9 @@ def _headlines(rows: Sequence[Row]) -> Iterator[Part]:
     yield (
         "These use the studies' own assumptions and cohort method, in 2018 rand. A fitted figure had an input set "
         "to give it, and the partly fitted savings use a share of TB cases treated that comes from Filby's results. "
-        'A cross-check sets individuals beside our cohort method, which stands under "Published".'
+        'A cross-check sets individuals beside our cohort method, which stands under "Published". '
+        '"midnight-low" has hours act directly on harm, so it is arithmetic and not a test. "Parts miss" means that '
+        "errors offset each other. A difference without % is in the figure's own unit."
     )
     yield _figure_table([row for row in rows if row.label in _HEADLINES])
     if failures := [row for row in rows if row.status != "predicted" and row.verdict != "ok"]:

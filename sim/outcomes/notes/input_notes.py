@@ -60,13 +60,8 @@ def survey_notes(study: Study) -> Iterator[Note]:
         yield limit("held", str(region.held))
 
 
-def input_notes(study: Study, setup: Setup) -> Iterator[Note]:
-    region = setup.region
-    if region.first_year != region.price_year:
-        yield method(
-            "price_year",
-            f"All money, in scenarios too, is in {region.price_year} rand, not converted to {region.first_year}.",
-        )
+def edition_notes(study: Study) -> Iterator[Note]:
+    region = study.inputs.region
     if (
         study.is_shipped("tables.population")
         and not region.place
@@ -77,6 +72,16 @@ def input_notes(study: Study, setup: Setup) -> Iterator[Note]:
             "This is the papers' setting, in 2018 rand. For the province today, use --region 2027.",
             "This is the setting of the published studies, in 2018 rand, and not that of today.",
         )
+
+
+def input_notes(study: Study, setup: Setup) -> Iterator[Note]:
+    region = setup.region
+    if region.first_year != region.price_year:
+        yield method(
+            "price_year",
+            f"All money, in scenarios too, is in {region.price_year} rand, not converted to {region.first_year}.",
+        )
+    yield from edition_notes(study)
     for each in region.conditions.values():
         if region.assumptions.tb_cases and each.published and each.cases:
             yield limit(
