@@ -67,7 +67,7 @@ def test_help_is_whole_and_its_examples_can_be_typed(cli):
 
 def test_a_story_and_the_inputs_say_which_edition_they_are_of(cli):
     for region, is_old in (("2018", True), ("2027", False)):
-        printed = " ".join(cli("story", "midnight", "--region", region, *FLAGS[:2]).out.split())
+        printed = " ".join(cli("story", "midnight", "--region", region, *FLAGS[2:]).out.split())
         assert ("use --region 2027" in printed) == is_old
         assert f"from {region}" in cli("params", "money.vat", "--region", region).err
 

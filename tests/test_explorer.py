@@ -23,6 +23,7 @@ from lastround.ui.explorer.levers import Levers, grid
 from lastround.ui.explorer.province import Province
 from lastround.ui.explorer.saving import check_room
 from lastround.ui.explorer.server import Explorer
+from lastround.ui.stories.sentences import paragraphs
 
 AGENTS = 400_000
 MIDNIGHT = Levers("midnight", 0, 0, 85, 50, 30)
@@ -190,6 +191,9 @@ def test_the_figures_on_the_saved_page_are_those_of_runs_of_its_download(saved, 
 
 def test_two_policies_stand_side_by_side_and_the_address_brings_them_back(saved, page):
     page.goto(f"{saved.as_uri()}#shebeens=100&year=2040")
+    panel(page, "lives").locator(".plot").click(position={"x": 400, "y": 2})
+    expect(panel(page, "lives")).to_contain_text("Only the large marks")
+    assert "person" not in page.url
     page.get_by_role("button", name="Compare two policies").click()
     page.get_by_role("slider", name="Minimum price").press("End")
     expect(page.get_by_role("heading", name=re.compile("^B: .*R20"))).to_be_visible()
@@ -229,8 +233,34 @@ def test_the_page_fits_a_phone_a_laptop_and_a_projector(saved, page, width, heig
         )
 
 
+def test_a_download_that_was_cut_short_says_so(saved, page, tmp_path):
+    (tmp_path / "cut.html").write_bytes(saved.read_bytes()[:-5000])
+    page.goto((tmp_path / "cut.html").as_uri())
+    expect(page.get_by_role("alert")).to_contain_text("Download it again")
+
+
+def test_a_story_has_the_drinking_of_the_year_that_mattered_and_prices_only_if_they_change(province):
+    shown = marks.on_show(province.outlook(MIDNIGHT)).query("shape == 'circle'")
+    later = 0
+    for lives in province.lives(MIDNIGHT, shown["person"].tolist()).values():
+        who, parting, _ = paragraphs(lives)
+        without, under = (
+            next(row for row in each if row["year"] == lives.parting.year) for each in lives.shared
+        )
+        told = re.findall(r"has ([\d.]+) drinks a week(?:, not (\d+\.\d+))?", f"{who} {parting}")
+        if told:
+            new, old = told[-1]
+            wanted = [under["drinks"] / 52, without["drinks"] / 52]
+            assert [float(new), float(old or new)] == pytest.approx(wanted, abs=0.051)
+        later += len(told) == 2
+        assert "pays" not in who
+    assert later > 20
+    first_met = marks.first_met(marks.on_show(province.outlook(FLOOR)))
+    assert "pays" in paragraphs(province.lives(FLOOR, [first_met])[first_met])[0]
+
+
 def test_the_live_page_is_the_saved_one_and_runs_any_policy(saved, live, page):
-    address = "#closing=today&floor=20&year=2040&b.closing=midnight"
+    address = "#floor=20&year=2040&b.closing=midnight"
     seen = []
     for source in (saved.as_uri(), live.url):
         page.goto(source + address)
@@ -304,10 +334,10 @@ def test_the_command_opens_a_browser_and_stops_on_ctrl_c(province, cli, monkeypa
 def test_saving_replaces_only_a_saved_explorer(saved, cli):
     Path("index.html").write_text("My course")
     Path("folder.html").mkdir()
-    for name in ("index.html", "folder.html", "class", "index.html/class.html"):
+    for name in ("index.html", "folder.html", "class", "index.html/class.html", f"{'x' * 300}.html"):
         outcome = cli("explore", "--save", name)
         assert outcome.status != 0
-        assert name.partition("/")[0] in outcome.err
+        assert name.partition("/")[0] in outcome.err or "too long" in outcome.err
     assert Path("index.html").read_text() == "My course"
     check_room(saved)
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 
 from rich import box
@@ -55,7 +56,7 @@ def show_table(
             side = "left" if at < text_columns else "right"
             table.add_column(_plain(header[at]), justify=side, overflow="fold")
         for row in cells[1:]:
-            table.add_row(*(_plain(row[at]) for at in columns))
+            table.add_row(*(_plain(row[at]) for at in columns if at < len(row)))
         console.print(table, width=most_width)
 
 
@@ -63,7 +64,7 @@ def _groups_that_fit(cells: list[Sequence[str]], text_columns: int, width: int) 
     """Rather than break a figure in two, go on in another table with the same text columns."""
     needs = [
         _BETWEEN_COLUMNS + max((len(word) for cell in column for word in cell.split()), default=0)
-        for column in zip(*cells, strict=True)
+        for column in zip_longest(*cells, fillvalue="")
     ]
     groups = [[*range(text_columns)]]
     for at in range(text_columns, len(needs)):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.compiled.arrays import ratio
+from ...agents.compiled.arrays import Floats, ratio
 from ...scenarios.groups import DRINKER_GROUPS
 from ...scenarios.notes import Level
 from ...sim.checks.doubt import Doubt
@@ -23,7 +23,8 @@ Shown = dict[str, Any]
 _FIFTHS = ("Poorest", "Second", "Middle", "Fourth", "Richest")
 _DRINKERS = {"moderate": "Moderate", "occasional_binge": "Binge", "heavy": "Heavy"}
 _CLEARLY_MORE, _ENOUGH_REACHED = 1.3, 0.05
-"""The sample moves a fifth's gain by up to a tenth, and by up to half where the policy reaches fewer than this."""
+"""The sample moves a fifth's gain by about a tenth, and by up to half where the policy reaches fewer than this."""
+_PRICE_LIMIT = "How far people cut back or turn to illicit drink is assumed, and the higher the price, the weaker the evidence."
 
 
 def policy(outlook: Outlook) -> Shown:
@@ -36,7 +37,8 @@ def policy(outlook: Outlook) -> Shown:
         "what": in_words["what"],
         "file": outlook.levers.as_file(study.inputs.values),
         "warnings": [*dict.fromkeys(note.plain for note in notes if note.level is Level.WARNING)],
-        "limits": [note.plain for note in notes if note.level is Level.LIMIT],
+        "limits": [note.plain for note in notes if note.level is Level.LIMIT]
+        + ([_PRICE_LIMIT] if setup.policies[1].changes_prices else []),
         "lines": [
             {"colour": marks.GROUP_COLOURS[group], "percents": _rounded(100 * changes)}
             for group, changes in outlook.ripple.risk_change.items()
@@ -101,7 +103,7 @@ def _lives(outlook: Outlook, at: int) -> Shown:
     if have_died := np.sum(is_longer & (changed["later_year"].to_numpy() <= year)):
         said.append(f"For {words.rough(have_died)}, the longer life has already ended.")
     if sooner:
-        said.append(f"Another {words.rough(sooner)} {'dies' if sooner == 1 else 'die'} sooner.")
+        said.append(f"The policy shortens {'1 life' if sooner == 1 else f'{words.rough(sooner)} lives'}.")
     count = "1 person lives" if longer == 1 else f"about {words.rough(longer)} people live"
     return {"finding": f"By {year}, {count} longer", "words": " ".join(said)}
 
@@ -123,22 +125,23 @@ def _wealth(outlook: Outlook, at: int) -> Shown:
             _FIFTHS, rates, averted, 100 * extra / income, extra, strict=True
         )
     ]
-    return {"finding": _who_gains(rates[0], rates[-1], _reached(outlook, at)), "rows": rows}
+    return {"finding": _who_gains(rates, averted, _reached(outlook, at)), "rows": rows}
 
 
-def _who_gains(poorest: float, richest: float, reached: float) -> str:
+def _who_gains(rates: Floats, averted: Floats, reached: float) -> str:
     if not reached:
         return "No fifth gains or pays"
-    if reached < _ENOUGH_REACHED or min(poorest, richest) <= 0:
+    if reached < _ENOUGH_REACHED or min(averted[[0, -1]]) < 1:
         return "The gains are too slight for this sample to compare the fifths"
+    poorest, richest = rates[[0, -1]]
     times = max(poorest / richest, richest / poorest)
     if times < _CLEARLY_MORE:
         return "Head for head, the poorest and the richest are spared about as many deaths"
     more, less = ("poorest", "richest") if poorest > richest else ("richest", "poorest")
-    return f"Head for head, the {more} are spared {times:.1f} times as many deaths as the {less}"
+    return f"Head for head, the {more} are spared {words.rate(times)} times as many deaths as the {less}"
 
 
-def _doubt(year: int, central: float, runs: np.ndarray, low: float, high: float) -> Shown:
+def _doubt(year: int, central: float, runs: Floats, low: float, high: float) -> Shown:
     def row(kind: str, *values: float) -> Shown:
         ends = dict.fromkeys(map(words.rough, (min(values), max(values))))
         return {"kind": kind, "values": _rounded(values), "figure": " to ".join(ends)}

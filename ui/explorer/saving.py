@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+import os
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -55,7 +56,7 @@ def save(
 
 def check_room(path: Path) -> None:
     """For before the wait, so that it is not in vain."""
-    if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
+    if path.suffix.lower() not in (".html", ".htm") or os.path.isdir(path):
         raise InputError(
             f"--save: {path} is not the name of a web page. Give a file's name, such as class.html."
         )

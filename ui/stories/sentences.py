@@ -33,7 +33,7 @@ def paragraphs(lives: TwoLives) -> list[str]:
     """Who they are and how they drink; where their lives part; and what they spend."""
     parts = [
         (_who(lives), _drinking(lives)),
-        (_parting(lives), _why(lives), _fates(lives)),
+        (_parting(lives), _drinking_at_parting(lives), _why(lives), _fates(lives)),
         (_spending(lives),),
     ]
     return [" ".join(filter(None, sentences)) for sentences in parts]
@@ -87,13 +87,12 @@ def _who(lives: TwoLives) -> str:
 def _drinking(lives: TwoLives) -> str:
     """What the policy does to their drinking, in the first year in which it does anything."""
     he, his = _pronouns(lives)
-    without, under = lives.shared
-    for before, after in zip(without, under, strict=True):
-        if before["drinks"] != after["drinks"] or before["spend"] != after["spend"]:
-            break
-    else:
-        return f"The policy leaves {his} own drinking alone." if any(column(without, "drinks")) else ""
-    old, new = _told_apart(before["drinks"] / WEEKS_PER_YEAR, after["drinks"] / WEEKS_PER_YEAR)
+    if (touched := _first_touched(lives)) is None:
+        return (
+            f"The policy leaves {his} own drinking alone." if any(column(lives.shared[0], "drinks")) else ""
+        )
+    before, after = touched
+    old, new = _weekly_drinks(before, after)
     if not after["drinks"]:
         return f"Under the policy in {after['year']}, {he} drinks nothing, in place of {old} drinks a week."
     change = f"keeps to {old} drinks a week" if old == new else f"has {new} drinks a week, not {old}"
@@ -111,17 +110,42 @@ def _drinking(lives: TwoLives) -> str:
     return " ".join(sentences)
 
 
+def _first_touched(lives: TwoLives) -> tuple[Row, Row] | None:
+    years = zip(*lives.shared, strict=True)
+    return next(
+        ((old, new) for old, new in years if any(old[each] != new[each] for each in ("drinks", "spend"))),
+        None,
+    )
+
+
+def _drinking_at_parting(lives: TwoLives) -> str:
+    """Drinking changes with age, so by then it may be far from what `_drinking` has told."""
+    if lives.parting is None or (touched := _first_touched(lives)) is None:
+        return ""
+    without, under = (each[-1] for each in lives.until(lives.parting.year).shared)
+    old, new = _weekly_drinks(without, under)
+    if (old, new) == _weekly_drinks(*touched):
+        return ""
+    return f"By then {_pronouns(lives).he} has {new} drinks a week{' in both' if old == new else f', not {old}'}."
+
+
+def _weekly_drinks(before: Row, after: Row) -> tuple[str, str]:
+    return _told_apart(before["drinks"] / WEEKS_PER_YEAR, after["drinks"] / WEEKS_PER_YEAR)
+
+
 def _levers_met(lives: TwoLives, before: Row, after: Row) -> str:
     he, his = _pronouns(lives)
     clauses = []
     if after["hours_lost"]:
         venue = f"unlicensed, {after['venue']}" if after.get("unlicensed") else after["venue"]
         clauses.append(f"{his} usual venue ({venue}) loses {after['hours_lost']:.0%} of its hours")
-    if abs(after["rand_per_drink"] - before["rand_per_drink"]) > 0.01 * before["rand_per_drink"]:
+    # Other levers move a person's mean price too, but only by moving their drinking from bars to shops.
+    rise = after["rand_per_drink"] - before["rand_per_drink"]
+    if lives.changes_prices and abs(rise) > 0.01 * before["rand_per_drink"]:
         price = f"{he} pays R{after['rand_per_drink']:.2f} a drink, not R{before['rand_per_drink']:.2f}"
         illicit = after.get("illicit_drinks", 0) / after["drinks"]
         clauses.append(
-            f"{price} ({illicit:.0%} are illicit, and escape the policy)" if illicit > 0.005 else price
+            f"{price} ({illicit:.0%} are illicit, and escape its prices)" if illicit > 0.005 else price
         )
     return " and ".join(clauses)
 
@@ -179,7 +203,7 @@ def _why(lives: TwoLives) -> str:
     risk_before, risk_after = (sum(column(each, f"{name}_risk")) for each in (without, under))
     drinks_before, drinks_after = (column(each, "drinks") for each in (without, under))
     if drinks_before == drinks_after:
-        return _why_without_own_drinking(lives, name, under[-1], risk_before != risk_after)
+        return _why_without_own_drinking(lives, name, without[-1], under[-1], risk_before != risk_after)
 
     is_worse = _harm(under[-1], name) > _harm(without[-1], name)
     drinks_less = sum(drinks_after) < sum(drinks_before)
@@ -202,11 +226,14 @@ def _why(lives: TwoLives) -> str:
     return f"The luck is the same, but {his} risk that year is {size}% {direction}."
 
 
-def _why_without_own_drinking(lives: TwoLives, name: str, row: Row, risk_differs: bool) -> str:
-    his = _pronouns(lives).his
+def _why_without_own_drinking(lives: TwoLives, name: str, before: Row, after: Row, risk_differs: bool) -> str:
+    he, his = _pronouns(lives)
+    sizes = ("drinks_per_night_out", "drinks_per_other_occasion")
+    if name in lives.harmed_by_others and any(before[each] != after[each] for each in sizes):
+        return f"That year {he} has as many drinks, so the difference comes from {his} occasions or from other people."
     if name in lives.harmed_by_others:
         return f"That year {his} own drinking is the same, so the difference comes from other people's."
-    if row["hours_lost"]:
+    if after["hours_lost"]:
         return f"In this scenario, shorter hours act directly on {his} risk."
     return f"This scenario removes the risk left by {his} past drinking." if risk_differs else ""
 
@@ -256,7 +283,7 @@ def _spending(lives: TwoLives) -> str:
     else:
         difference = "the same"
     wasted = (
-        f", with the {1 - lives.share_drunk:.0%} that is bought and not drunk"
+        f"; {1 - lives.share_drunk:.0%} of drink bought is taken to be wasted"
         if lives.share_drunk < 1
         else ""
     )

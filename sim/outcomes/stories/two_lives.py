@@ -35,6 +35,7 @@ class TwoLives:
     """Of the drink that is paid for."""
     as_if_never: bool
     """Whether the policy's life is that of somebody who never drank."""
+    changes_prices: bool
 
     def until(self, year: int) -> Self:
         """As much of the lives as is known at the end of this year."""
@@ -95,9 +96,10 @@ def two_lives_of(study: Study, setup: Setup, people: Sequence[int]) -> dict[int,
     by_others = tuple(
         name for name in setup.conditions if nights and (own := nights.injury_of(name)) and own.others_share
     )
-    setting = (setup.region.price_year, setup.region.sales.share_drunk, setup.arms[1].levers.as_if_never)
+    money = (setup.region.price_year, setup.region.sales.share_drunk)
+    policy = (setup.arms[1].levers.as_if_never, setup.policies[1].changes_prices)
     return {
-        person: TwoLives(person, *lives, setup.conditions, by_others, *setting)
+        person: TwoLives(person, *lives, setup.conditions, by_others, *money, *policy)
         for person, lives in both.items()
     }
 

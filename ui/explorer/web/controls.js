@@ -1,11 +1,13 @@
 // The controls change `state`, and `show` makes the page agree with it.
 
 const MILLISECONDS_A_YEAR = 600;
+const PIXELS_TO_MISS_BY = 20;
 const SIDES = ["A", "B"];
 const byId = (id) => document.getElementById(id);
 const views = SIDES.map(() => byId("views").appendChild(byId("view").content.firstElementChild.cloneNode(true)));
 let policies = []; // As last drawn.
 let player = null;
+let spokenOf = null; // The person whose story a screen reader last heard.
 let drawing = { isBusy: false, isStale: false };
 let doubting = { keys: "", doubts: [], stop: new AbortController() };
 
@@ -39,6 +41,7 @@ function showControls() {
   [...byId("sides").children].forEach((button, side) => button.setAttribute("aria-pressed", side === state.setting));
   byId("compare").textContent = isPair ? `Keep only policy ${SIDES[state.setting]}` : "Compare two policies";
   byId("link").href = address();
+  byId("link").textContent = "Copy a link";
   try {
     history.replaceState(null, "", address());
   } catch {
@@ -77,7 +80,10 @@ async function draw() {
   }
   drawDoubts();
   const found = (policy) => ["drinking", "lives"].map((name) => policy.years[at][name].finding).join(". ");
-  byId("spoken").textContent = at < 0 || player ? "" : policies.map(found).join(". ");
+  const isNewPerson = state.person !== null && state.person !== spokenOf;
+  const news = isNewPerson ? part(part(views[0], "story"), "words").innerText : at >= 0 && policies.map(found).join(". ");
+  byId("spoken").textContent = at < 0 || player ? "" : news;
+  spokenOf = state.person;
 }
 
 // A server takes seconds over these, so nothing waits for them, and they are given up when a slider moves on.
@@ -103,6 +109,8 @@ function drawDoubts() {
 
 function complain(error) {
   doubting.keys = "";
+  byId("waiting").hidden = true;
+  byId("download").removeAttribute("href");
   byId("notice").textContent = ABOUT.grid
     ? `This page cannot be read (${error.message}). Download it again, or use a browser of 2023 or later.`
     : "The explorer has stopped, so the panels may not match the sliders. Start it again with: lastround explore";
@@ -152,24 +160,30 @@ function choose(mark) {
 
 function listenToMarks(view, side) {
   const box = part(view, "lives").querySelector(".plot");
-  const told = () => marksSoFar(policies[side], yearIndex(), policies).filter((each) => each.isTold);
-  const nearest = (event) => {
+  const shown = () => marksSoFar(policies[side], yearIndex(), policies);
+  const told = () => shown().filter((each) => each.isTold);
+  const nearest = (marks, event) => {
     const { left, top, width, height } = box.getBoundingClientRect();
     const far = (each) => Math.hypot(left + each.x * width - event.clientX, top + each.y * height - event.clientY);
-    return told().sort((one, other) => far(one) - far(other))[0];
+    return marks.map((each) => ({ ...each, far: far(each) })).sort((one, other) => one.far - other.far)[0];
   };
   const move = (by) => {
     const [marks, chosen] = [told().sort((one, other) => one.x - other.x), personOnShow()];
     const at = marks.findIndex((each) => each.person === chosen);
     choose(marks.at(at < 0 ? 0 : (at + by) % marks.length));
   };
-  box.onclick = (event) => choose(nearest(event));
+  box.onclick = (event) => {
+    const near = nearest(told(), event);
+    if (!ABOUT.grid || near?.far <= PIXELS_TO_MISS_BY) return choose(near);
+    const advice = html("b", {}, "Only the large marks have stories here. Choose one of those.");
+    part(part(view, "lives"), "words").replaceChildren(advice);
+  };
   box.onmousemove = (event) => {
-    const near = nearest(event);
+    const near = [told(), shown()].map((marks) => nearest(marks, event)).find((each) => each?.far <= PIXELS_TO_MISS_BY / 2);
     box.title = near ? `${near.label}, at ${near.age}` : "";
   };
   box.onkeydown = (event) => {
-    const by = { ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10 }[event.key];
+    const by = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1, PageUp: -10, PageDown: 10 }[event.key];
     if (!by) return;
     event.preventDefault();
     move(by);
@@ -178,6 +192,7 @@ function listenToMarks(view, side) {
 }
 
 function openAddress() {
+  pause();
   const unknown = readAddress();
   show(unknown.length ? `This page cannot show ${unknown.join(", ")}, so it shows what the sliders say.` : "");
 }
@@ -199,6 +214,16 @@ byId("compare").onclick = () => {
   state.policies = state.policies.length > 1 ? [own] : [own, { ...own }];
   state.setting = state.policies.length - 1;
   show();
+};
+byId("link").onclick = async (event) => {
+  event.preventDefault();
+  const link = byId("link");
+  try {
+    await navigator.clipboard.writeText(link.href);
+    link.textContent = "Link copied";
+  } catch {
+    link.textContent = "Copy this link's address, or the address bar";
+  }
 };
 byId("year").oninput = ({ target }) => goTo(Number(target.value));
 byId("back").onclick = () => goTo(state.year - 1);

@@ -41,7 +41,7 @@ const PANELS = {
 
   lives(section, policy, at, all) {
     const oneIn = thinnest(all);
-    const thinning = oneIn > 1 ? ` 1 in ${oneIn} is drawn.` : "";
+    const thinning = oneIn > 1 ? ` The chart shows 1 in ${oneIn}.` : "";
     const { words } = policy.years[at].lives;
     part(section, "words").textContent = words && words + thinning;
     const chosen = personOnShow();
@@ -57,7 +57,7 @@ const PANELS = {
   wealth(section, policy, at, all) {
     const rowsOf = (each) => each.years[at].wealth.rows;
     const track = (row, name) => {
-      const along = scaleAround(all.flatMap(rowsOf).map((each) => each[name].value), 1e-3);
+      const along = scaleAround(all.flatMap(rowsOf).map((each) => each[name].value), 0.1);
       const [from, to] = [along(0), along(row[name].value)].sort((one, other) => one - other);
       const drawn = html("span", { class: "track signed" }, bar("", from), bar(name, to - from));
       drawn.style.setProperty("--zero", percent(along(0)));
@@ -75,7 +75,8 @@ const thinnest = (all) => Math.max(...all.map((each) => each.marks.oneIn));
 // Side by side, both policies are thinned alike, or the weaker would look as crowded as the stronger.
 function marksSoFar({ marks, told, firstMet }, at, all) {
   const share = marks.oneIn / thinnest(all);
-  const isKept = (person) => person % 101 < 101 * share || told?.includes(person) || [firstMet, state.person].includes(person);
+  const always = [...(told ?? []), firstMet, state.person];
+  const isKept = (person) => person % 101 < 101 * share || always.includes(person);
   return marks.person
     .map((person, row) => ({
       person,
@@ -97,6 +98,7 @@ function drawStory(section, story, at) {
   part(section, "timelines").hidden = part(section, "key").hidden = !now.most;
   if (!now.most) return;
   part(section, "most").textContent = now.most;
+  part(section, "scale").hidden = now.most === "0";
   const years = Array.from({ length: ABOUT.lastYear - BEFORE_START }, (_, each) => ABOUT.firstYear + each);
   const lived = story.timelines.map((cells) => cells.slice(0, at + 1));
   const most = Math.max(0.1, ...lived.flat().map((cell) => cell?.[0] ?? 0));

@@ -4,6 +4,7 @@ const MOST_REMEMBERED = 60;
 const remembered = new Map();
 
 async function unpacked(name) {
+  if (!document.getElementById("end")) throw new Error("it is cut short");
   const packed = document.getElementById(name);
   if (!packed) return null;
   const bytes = Uint8Array.from(atob(packed.textContent), (letter) => letter.charCodeAt(0));

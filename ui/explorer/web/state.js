@@ -42,6 +42,11 @@ function readAddress() {
   const understood = new Set();
   state.policies = sides.map((prefix) => {
     const levers = { ...START };
+    // Whoever names one lever means the others to be as today.
+    const proper = ABOUT.sliders.filter((slider) => !slider.needs.length);
+    if (proper.some(({ name }) => asked.has(prefix + name))) {
+      for (const { name, stops } of proper) levers[name] = stops[0].value;
+    }
     for (const { name, stops } of ABOUT.sliders) {
       levers[name] = stops.find((stop) => String(stop.value) === asked.get(prefix + name))?.value ?? levers[name];
     }
