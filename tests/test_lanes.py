@@ -145,9 +145,10 @@ def test_the_whole_model_gives_the_same_results_uncompiled(tmp_path, monkeypatch
         "expected": settings | {"method": "expected"},
         "nights": settings | {"scenarios": "midnight", "set": {"extras": "nights"}},
     }
-    # Other people's drinking is read from fewer people, which is slow enough uncompiled.
+    # Other people's drinking and the table of gains are read from fewer people, which is slow enough uncompiled.
     program = (
         "from lastround.sim import run\nfrom lastround.sim.engine import others_drinking\n"
+        "from lastround.sim.outcomes import expected_lives\nexpected_lives.PEOPLE = 30\n"
         f"others_drinking._POINTS = 16\nfor name, each in {cases}.items(): run(**each, out=name)"
     )
     subprocess.run(

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client
-from support import LASTROUND, ROOT, files_of, free_port, wait_until
+from support import ROOT, files_of, free_port, wait_until
 
 from lastround.agents import Drinker
 from lastround.scenarios.settings import checked_settings
@@ -22,6 +22,16 @@ from lastround.sim.runner import Job, run_study
 from lastround.ui.cli import main
 
 RUN = ["run", "mup-10", "--agents", "5000", "--years", "4", "--draws", "40", "--set", "extras=nights"]
+SLOWLY = """
+import time
+from lastround.sim.jobs import checkpoint
+from lastround.ui.cli import program
+save, checkpoint._SECONDS_BETWEEN_SAVES = checkpoint.Checkpoint.save, 0
+checkpoint.Checkpoint.save = lambda *given: (save(*given), time.sleep(0.1))
+program()
+"""
+SLOW_RUN = [sys.executable, "-c", SLOWLY, *RUN]
+"""It saves every task and pauses, so that even a fast machine can be stopped part of the way through."""
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
@@ -39,7 +49,7 @@ def saved_tasks(folder):
 def test_a_killed_or_interrupted_run_resumes_to_the_same_files(cli, ordinary):
     for stop, status in ((signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)):
         before = set(saved_tasks("out"))
-        command = [*LASTROUND, *RUN, "--workers", "1", "--out", "out", "--resume"]
+        command = [*SLOW_RUN, "--workers", "1", "--out", "out", "--resume"]
         # A shell's background jobs ignore Ctrl-C, and would pass that on.
         process = subprocess.Popen(
             command,
@@ -142,7 +152,7 @@ def cluster(tmp_path):
 
 def test_a_cluster_gives_the_same_files_even_when_a_worker_is_killed(cli, ordinary, cluster):
     address, processes, _ = cluster
-    process = subprocess.Popen([*LASTROUND, *RUN, "--scheduler", address, "--out", "lost"], **QUIET)
+    process = subprocess.Popen([*SLOW_RUN, "--scheduler", address, "--out", "lost"], **QUIET)
     wait_until(lambda: len(saved_tasks("lost")) >= 3)
     processes[1].kill()
     assert not Path("lost/run.json").exists()

@@ -24,7 +24,10 @@ _FIFTHS = ("Poorest", "Second", "Middle", "Fourth", "Richest")
 _DRINKERS = {"moderate": "Moderate", "occasional_binge": "Binge", "heavy": "Heavy"}
 _CLEARLY_MORE, _ENOUGH_REACHED = 1.3, 0.05
 """The sample moves a fifth's gain by about a tenth, and by up to half where the policy reaches fewer than this."""
-_PRICE_LIMIT = "How far people cut back or turn to illicit drink is assumed, and the higher the price, the weaker the evidence."
+_PRICE_LIMIT = (
+    "How far people cut back or turn to illicit drink is assumed, "
+    "and the higher the price, the weaker the evidence."
+)
 
 
 def policy(outlook: Outlook) -> Shown:
