@@ -247,7 +247,9 @@ def test_a_story_has_the_drinking_of_the_year_that_mattered_and_prices_only_if_t
         without, under = (
             next(row for row in each if row["year"] == lives.parting.year) for each in lives.shared
         )
-        told = re.findall(r"has ([\d.]+) drinks a week(?:, not (\d+\.\d+))?", f"{who} {parting}")
+        told = re.findall(
+            r"has ([\d.]+) drinks a week(?:(?: under it)?, not (\d+\.\d+))?", f"{who} {parting}"
+        )
         if told:
             new, old = told[-1]
             wanted = [under["drinks"] / 52, without["drinks"] / 52]
@@ -364,6 +366,21 @@ def test_the_marks_are_the_lives_that_a_search_of_everybody_finds(province):
         assert lives.baseline[-1]["cause_of_death"] == (mark.cause or None)
         is_same = all(old["drinks"] == new["drinks"] for old, new in zip(*lives.shared, strict=True))
         assert mark.shape == "cross" or is_same == (mark.shape == "triangle")
+
+
+@pytest.mark.parametrize(
+    ("rates", "reached", "wanted"),
+    [
+        ([9, 8, 5, 6, 4.5], 0.4, "the poorest are spared 2.0 times as many deaths as the richest"),
+        ([1, 2, 2, 4, 3], 0.4, "the richest are spared 3.0 times as many deaths as the poorest"),
+        ([1, 5, 2, 4, 4], 0.4, "does not rise or fall steadily"),
+        ([1.1, 1.2, 1.2, 1.4, 1.2], 0.2, "about as many"),
+        ([9, 8, 5, 6, 4.5], 0.02, "reaches too few"),
+        ([0.01, 2, 2, 4, 3], 0.4, "too slight"),
+    ],
+)
+def test_the_fifths_are_compared_only_as_far_as_their_gains_bear(rates, reached, wanted):
+    assert wanted in panels._who_gains(np.array(rates), 10 * np.array(rates), reached)
 
 
 def test_a_kind_of_drinker_drinks_and_spends_what_such_people_do_in_a_run(province):

@@ -106,8 +106,8 @@ def shortened(name: str, width: int) -> str:
     return f"{start.rpartition(' ')[0] or start}...{end.partition(' ')[2] or end}"
 
 
-def wrapped(paragraphs: Iterable[str]) -> list[str]:
-    return [line for each in paragraphs for line in textwrap.wrap(printable(each), COLUMNS) or [""]]
+def wrapped(paragraphs: Iterable[str], width: int = COLUMNS) -> list[str]:
+    return [line for each in paragraphs for line in textwrap.wrap(printable(each), width) or [""]]
 
 
 def years_of(run: dict[str, Any]) -> str:

@@ -83,21 +83,11 @@ def story(
     about = ("This person is simulated.", *survey_notes(study), *edition_notes(study), *place_notes(study))
     notes = [f"Note: {note}" for note in about]
     (policy,) = policies_in_words(study).values()
-    terminal.say(
-        *words.wrapped(
-            [
-                f"The policy, in {study.inputs.region.name}. {policy['what']}",
-                "",
-                who,
-                "",
-                parting,
-                "",
-                spending,
-            ]
-        )
-    )
-    terminal.show_table(HEADER, rows, text_columns=len(HEADER), most_width=words.COLUMNS)
-    terminal.say(*words.wrapped([*filter(None, [left_out]), rarity(found), "", *notes]))
+    width = min(words.COLUMNS, terminal.width())
+    opening = f"The policy, in {study.inputs.region.name}. {policy['what']}"
+    terminal.say(*words.wrapped([opening, "", who, "", parting, "", spending], width))
+    terminal.show_table(HEADER, rows, text_columns=len(HEADER), most_width=width)
+    terminal.say(*words.wrapped([*filter(None, [left_out]), rarity(found), "", *notes], width))
 
 
 def explore(

@@ -60,7 +60,7 @@ def show_table(
         console.print(table, width=most_width)
 
 
-def _groups_that_fit(cells: list[Sequence[str]], text_columns: int, width: int) -> list[list[int]]:
+def _groups_that_fit(cells: list[Sequence[str]], text_columns: int, room: int) -> list[list[int]]:
     """Rather than break a figure in two, go on in another table with the same text columns."""
     needs = [
         _BETWEEN_COLUMNS + max((len(word) for cell in column for word in cell.split()), default=0)
@@ -68,7 +68,7 @@ def _groups_that_fit(cells: list[Sequence[str]], text_columns: int, width: int) 
     ]
     groups = [[*range(text_columns)]]
     for at in range(text_columns, len(needs)):
-        if len(groups[-1]) > text_columns and sum(needs[each] for each in (*groups[-1], at)) > width:
+        if len(groups[-1]) > text_columns and sum(needs[each] for each in (*groups[-1], at)) > room:
             groups.append([*range(text_columns)])
         groups[-1].append(at)
     return groups
@@ -95,8 +95,12 @@ def _one_line(note: Note) -> str:
     return printable(" ".join(str(note).split()))
 
 
+def width() -> int:
+    return _console().width
+
+
 def columns_that_fit(label_width: int, column_width: int) -> int:
-    return max((_console().width - label_width) // column_width, 1)
+    return max((width() - label_width) // column_width, 1)
 
 
 @contextmanager

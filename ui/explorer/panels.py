@@ -134,13 +134,17 @@ def _wealth(outlook: Outlook, at: int) -> Shown:
 def _who_gains(rates: Floats, averted: Floats, reached: float) -> str:
     if not reached:
         return "No fifth gains or pays"
-    if reached < _ENOUGH_REACHED or min(averted[[0, -1]]) < 1:
-        return "The gains are too slight for this sample to compare the fifths"
-    poorest, richest = rates[[0, -1]]
-    times = max(poorest / richest, richest / poorest)
+    if reached < _ENOUGH_REACHED:
+        return "It reaches too few people for this sample to compare the fifths"
+    if min(averted[[0, -1]]) < 1:
+        return "The gains are too slight to compare the fifths"
+    ends = {"poorest": rates[:2], "richest": rates[:-3:-1]}  # Each with the fifth that is next to it.
+    more, less = sorted(ends, key=lambda name: -ends[name][0])
+    times = ends[more][0] / ends[less][0]
     if times < _CLEARLY_MORE:
         return "Head for head, the poorest and the richest are spared about as many deaths"
-    more, less = ("poorest", "richest") if poorest > richest else ("richest", "poorest")
+    if min(ends[more]) <= max(ends[less]):
+        return "Head for head, the gain does not rise or fall steadily with wealth"
     return f"Head for head, the {more} are spared {words.rate(times)} times as many deaths as the {less}"
 
 

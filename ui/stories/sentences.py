@@ -32,8 +32,8 @@ class _Pronouns(NamedTuple):
 def paragraphs(lives: TwoLives) -> list[str]:
     """Who they are and how they drink; where their lives part; and what they spend."""
     parts = [
-        (_who(lives), _drinking(lives)),
-        (_parting(lives), _drinking_at_parting(lives), _why(lives), _fates(lives)),
+        (_who(lives), _drinking(lives), _drinking_at_parting(lives)),
+        (_parting(lives), _why(lives), _fates(lives)),
         (_spending(lives),),
     ]
     return [" ".join(filter(None, sentences)) for sentences in parts]
@@ -95,7 +95,8 @@ def _drinking(lives: TwoLives) -> str:
     old, new = _weekly_drinks(before, after)
     if not after["drinks"]:
         return f"Under the policy in {after['year']}, {he} drinks nothing, in place of {old} drinks a week."
-    change = f"keeps to {old} drinks a week" if old == new else f"has {new} drinks a week, not {old}"
+    nearly = "" if before["drinks"] == after["drinks"] else "almost "
+    change = f"{nearly}keeps to {old} drinks a week" if old == new else f"has {new} drinks a week, not {old}"
     if levers := _levers_met(lives, before, after):
         sentences = [f"Under the policy in {after['year']}, {levers}.", f"{he.capitalize()} {change}."]
     else:
@@ -126,7 +127,12 @@ def _drinking_at_parting(lives: TwoLives) -> str:
     old, new = _weekly_drinks(without, under)
     if (old, new) == _weekly_drinks(*touched):
         return ""
-    return f"By then {_pronouns(lives).he} has {new} drinks a week{' in both' if old == new else f', not {old}'}."
+    opening = f"By {lives.parting.year}, {_pronouns(lives).he}"
+    if old == new:
+        return f"{opening} has {new} drinks a week either way."
+    if not under["drinks"]:
+        return f"{opening} drinks nothing under it, in place of {old} drinks a week."
+    return f"{opening} has {new} drinks a week under it, not {old}."
 
 
 def _weekly_drinks(before: Row, after: Row) -> tuple[str, str]:
@@ -143,6 +149,8 @@ def _levers_met(lives: TwoLives, before: Row, after: Row) -> str:
     rise = after["rand_per_drink"] - before["rand_per_drink"]
     if lives.changes_prices and abs(rise) > 0.01 * before["rand_per_drink"]:
         price = f"{he} pays R{after['rand_per_drink']:.2f} a drink, not R{before['rand_per_drink']:.2f}"
+        if rise < 0 and after["hours_lost"] and after["onsite_drinks"] < before["onsite_drinks"]:
+            price += ", with fewer bought in bars"
         illicit = after.get("illicit_drinks", 0) / after["drinks"]
         clauses.append(
             f"{price} ({illicit:.0%} are illicit, and escape its prices)" if illicit > 0.005 else price
@@ -220,6 +228,8 @@ def _why(lives: TwoLives) -> str:
     if is_worse == drinks_less and name not in lives.harmed_by_others:
         return f"In the model, at {his} level of drinking, a little more alcohol lowers this risk."
     direction = "higher" if is_worse else "lower"
+    if is_delayed and drinks_before[-1] == drinks_after[-1]:
+        return f"The luck is the same, but {his} risk was {direction} in earlier years."
     if is_delayed or not risk_before or risk_before == risk_after:
         return f"The luck is the same, but {his} risk has been {direction}."
     size = number(100 * abs(risk_after / risk_before - 1), 2)
@@ -230,7 +240,7 @@ def _why_without_own_drinking(lives: TwoLives, name: str, before: Row, after: Ro
     he, his = _pronouns(lives)
     sizes = ("drinks_per_night_out", "drinks_per_other_occasion")
     if name in lives.harmed_by_others and any(before[each] != after[each] for each in sizes):
-        return f"That year {he} has as many drinks, so the difference comes from {his} occasions or from other people."
+        return f"The difference comes from how {he} spreads the same drinks over the week, or from other people's."
     if name in lives.harmed_by_others:
         return f"That year {his} own drinking is the same, so the difference comes from other people's."
     if after["hours_lost"]:

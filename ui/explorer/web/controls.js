@@ -7,7 +7,6 @@ const byId = (id) => document.getElementById(id);
 const views = SIDES.map(() => byId("views").appendChild(byId("view").content.firstElementChild.cloneNode(true)));
 let policies = []; // As last drawn.
 let player = null;
-let spokenOf = null; // The person whose story a screen reader last heard.
 let drawing = { isBusy: false, isStale: false };
 let doubting = { keys: "", doubts: [], stop: new AbortController() };
 
@@ -79,11 +78,11 @@ async function draw() {
     if (ABOUT.grid) await asked;
   }
   drawDoubts();
-  const found = (policy) => ["drinking", "lives"].map((name) => policy.years[at][name].finding).join(". ");
-  const isNewPerson = state.person !== null && state.person !== spokenOf;
-  const news = isNewPerson ? part(part(views[0], "story"), "words").innerText : at >= 0 && policies.map(found).join(". ");
-  byId("spoken").textContent = at < 0 || player ? "" : news;
-  spokenOf = state.person;
+  const news = (policy, side) => [
+    state.person === null ? "" : part(part(views[side], "story"), "words").innerText,
+    ...["drinking", "lives"].map((name) => `${policy.years[at][name].finding}.`),
+  ];
+  byId("spoken").textContent = at < 0 || player ? "" : policies.flatMap(news).join(" ");
 }
 
 // A server takes seconds over these, so nothing waits for them, and they are given up when a slider moves on.
@@ -175,11 +174,12 @@ function listenToMarks(view, side) {
   box.onclick = (event) => {
     const near = nearest(told(), event);
     if (!ABOUT.grid || near?.far <= PIXELS_TO_MISS_BY) return choose(near);
-    const advice = html("b", {}, "Only the large marks have stories here. Choose one of those.");
-    part(part(view, "lives"), "words").replaceChildren(advice);
+    byId("spoken").textContent = "Only the large marks have stories here. Choose one of those.";
+    part(box, "advice")?.remove();
+    box.append(html("p", { class: "advice warning" }, byId("spoken").textContent));
   };
   box.onmousemove = (event) => {
-    const near = [told(), shown()].map((marks) => nearest(marks, event)).find((each) => each?.far <= PIXELS_TO_MISS_BY / 2);
+    const near = [told(), shown()].map((marks) => nearest(marks, event)).find((each) => each?.far <= PIXELS_TO_MISS_BY);
     box.title = near ? `${near.label}, at ${near.age}` : "";
   };
   box.onkeydown = (event) => {
