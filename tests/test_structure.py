@@ -88,7 +88,7 @@ def test_every_folder_is_small_says_its_job_and_is_installed():
         ("from lastround.ui.cli import main; main(['--help'])", "numpy pandas numba pydantic altair"),
         (
             "from lastround.sim import run; run(agents=50, years=1)",
-            "jax mesa altair streamlit distributed SALib",
+            "jax mesa altair distributed SALib",
         ),
     ],
 )
