@@ -9,6 +9,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 from support import free_port, relative_change, row, wait_until
@@ -23,6 +24,7 @@ from lastround.ui.explorer.levers import Levers, grid
 from lastround.ui.explorer.province import Province
 from lastround.ui.explorer.saving import check_room
 from lastround.ui.explorer.server import Explorer
+from lastround.ui.explorer.story import story as story_of
 from lastround.ui.stories.sentences import paragraphs
 
 AGENTS = 400_000
@@ -381,6 +383,59 @@ def test_the_marks_are_the_lives_that_a_search_of_everybody_finds(province):
 )
 def test_the_fifths_are_compared_only_as_far_as_their_gains_bear(rates, reached, wanted):
     assert wanted in panels._who_gains(np.array(rates), 10 * np.array(rates), reached)
+
+
+def test_each_fifths_reach_and_each_groups_risk_are_those_of_a_run(province, tmp_path):
+    shown, scenario = (
+        panels.policy(province.outlook(MIDNIGHT)),
+        MIDNIGHT.scenario(province.today.inputs.values),
+    )
+    run(scenario, agents=60_000, years=1, people=True, out=tmp_path)
+    people = pd.read_parquet(tmp_path / "people.parquet").set_index("person")
+    without, under = (people[people["is_baseline"] == each] for each in (True, False))
+    is_reached = (without[["drinks", "spend"]] != under[["drinks", "spend"]]).any(axis=1)
+    kinds = pd.DataFrame({"reached": is_reached, "untouched": ~is_reached & (without["drinks"] > 0)})
+    wanted = kinds.groupby(without["wealth"], observed=True).mean().to_numpy()
+    rows = shown["years"][0]["reach"]["rows"]
+    assert np.array([each["shares"] for each in rows]) == pytest.approx(wanted, abs=0.015)
+    assert [numbers(each["figure"])[0] for each in rows] == pytest.approx(100 * wanted[:, 0], abs=2)
+
+    first_year = run(scenario, method="expected", agents=200_000, years=1).results
+    lines = {line["colour"]: line["percents"][0] for line in shown["lines"]}
+    drawn = {group: lines[colour] for group, colour in marks.GROUP_COLOURS.items()}
+    wanted = {group: 100 * relative_change(first_year, "deaths_by_group", group) for group in drawn}
+    assert sorted(drawn, key=drawn.get) == sorted(wanted, key=wanted.get)
+    # The sample misses heart disease and stroke by more than this, as docs/teaching.md says.
+    del drawn["heart_and_stroke"], wanted["heart_and_stroke"]
+    assert drawn == pytest.approx(wanted, rel=0.1)
+
+
+def test_the_counts_of_changed_lives_and_a_timeline_are_those_of_the_peoples_rows(province):
+    outlook = province.outlook(FLOOR)
+    everybody = province.lives(FLOOR, outlook.changed["person"].tolist()).values()
+
+    def dies_in(life):
+        return life[-1]["year"] if life[-1]["cause_of_death"] else np.inf
+
+    without, under = np.array([[dies_in(each.baseline), dies_in(each.policy)] for each in everybody]).T
+    longer = (without < under) & (without <= 2040)
+    ended, sooner = longer & (under <= 2040), (under < without) & (under <= 2040)
+    _, one_in, millions, *counts = numbers(panels.policy(outlook)["years"][2040 - 2027]["lives"]["words"])
+    assert counts == [float(f"{each.sum():.2g}") for each in (ended, sooner)]
+    followed = province.today.inputs.tables.people
+    followed = followed[:, 15 - (2040 - 2027) :].sum()  # Everybody who is 15 by then.
+    assert millions == round(followed / 1e6, 1)
+    assert one_in == float(f"{followed / longer.sum():.2g}")
+
+    lives = next(each for each in everybody if each.baseline[0]["year"] > 2027)
+    told = story_of(lives, province.years)
+    for cells, life in zip(told["timelines"], (lives.baseline, lives.policy), strict=True):
+        drawn = {year: cell[:2] for year, cell in zip(province.years, cells, strict=False) if cell}
+        assert {year: drinks for year, (drinks, _) in drawn.items()} == pytest.approx(
+            {each["year"]: each["drinks"] / 52 for each in life}, abs=0.051
+        )
+        assert min([np.inf, *(year for year, (_, sign) in drawn.items() if sign == "dies")]) == dies_in(life)
+    assert "not yet 15" in told["years"][0]["paragraphs"][0]
 
 
 def test_a_kind_of_drinker_drinks_and_spends_what_such_people_do_in_a_run(province):

@@ -19,6 +19,9 @@ HOST = "127.0.0.1"
 
 
 class Explorer(ThreadingHTTPServer):
+    # On Windows this option would let two explorers have the same port.
+    allow_reuse_address = sys.platform != "win32"
+
     def __init__(self, province: Province, port: int) -> None:
         self.province = province
         try:
@@ -31,11 +34,6 @@ class Explorer(ThreadingHTTPServer):
     @property
     def url(self) -> str:
         return f"http://{HOST}:{self.server_port}"
-
-    def server_bind(self) -> None:
-        # On Windows this option would let two explorers have the same port.
-        self.allow_reuse_address = sys.platform != "win32"
-        super().server_bind()
 
 
 class _Request(BaseHTTPRequestHandler):

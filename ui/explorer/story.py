@@ -8,8 +8,6 @@ from .panels import Shown
 
 
 def story(lives: TwoLives, years: range) -> Shown:
-    if not lives.baseline:
-        return {"timelines": [[], []], "years": [_too_young(lives)] * len(years)}
     before = [None] * (lives.baseline[0]["year"] - years[0])
     timelines = [[*before, *(_cell(lives, row) for row in life)] for life in (lives.baseline, lives.policy)]
     # Nothing is added once both lives have ended, so the page keeps to the last of these.
@@ -19,17 +17,15 @@ def story(lives: TwoLives, years: range) -> Shown:
 
 def _so_far(lives: TwoLives) -> Shown:
     if not lives.baseline:
-        return _too_young(lives)
+        return {
+            "paragraphs": [f"Person {lives.person} is not yet 15, the age from which people are followed."]
+        }
     most = max(column(lives.baseline + lives.policy, "drinks")) / WEEKS_PER_YEAR
     return {
         "paragraphs": paragraphs(lives),
         "partsIn": lives.parting and lives.parting.year,
         "most": words.number(most, 2),
     }
-
-
-def _too_young(lives: TwoLives) -> Shown:
-    return {"paragraphs": [f"Person {lives.person} is not yet 15, the age from which people are followed."]}
 
 
 def _cell(lives: TwoLives, row: Row) -> tuple[float, str, str]:
