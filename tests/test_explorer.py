@@ -331,7 +331,7 @@ def test_the_command_opens_a_browser_and_stops_on_ctrl_c(province, cli, monkeypa
     monkeypatch.setattr(Explorer, "serve_forever", serve_until_opened)
     port = free_port()
     outcome = cli("explore", "--port", port)
-    assert (outcome.status, opened) == (130, [f"http://127.0.0.1:{port}"])
+    assert (outcome.status, opened) == (0, [f"http://127.0.0.1:{port}"])
     assert opened[0] in outcome.out
 
 

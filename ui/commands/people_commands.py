@@ -2,6 +2,7 @@
 
 import threading
 import webbrowser
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -114,7 +115,8 @@ def explore(
             f"The explorer is in {save} ({save.stat().st_size / 1e6:.1f} MB). It needs only a browser."
         )
         return
-    with Explorer(province, port) as server:
+    # Ctrl-C is the usual way to stop, and so is no failure.
+    with Explorer(province, port) as server, suppress(KeyboardInterrupt):
         # The page waits for this, so it begins while the browser is still starting.
         threading.Thread(target=province.outlook, args=[province.start], daemon=True).start()
         print(f"The explorer's URL is {server.url}. Press Ctrl-C to stop it.", flush=True)

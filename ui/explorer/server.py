@@ -70,7 +70,9 @@ class _Request(BaseHTTPRequestHandler):
 
     def _stop_if_unwanted(self, _done: int, _total: int) -> None:
         """The page hangs up when a slider moves on. It sends nothing more, so anything to read is that."""
-        if select.select([self.connection], [], [], 0)[0]:
+        assert isinstance(self.server, Explorer)
+        is_closed = self.server.fileno() < 0
+        if is_closed or select.select([self.connection], [], [], 0)[0]:
             raise ConnectionAbortedError
 
     def _send(self, text: str, kind: str) -> None:
