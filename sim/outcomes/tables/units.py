@@ -38,7 +38,7 @@ _OF_A_PERSON = (
     "Expected, without luck. People keep one rank in drinking for life, which overstates differences."
 )
 _BILL = _like(
-    "spend", unit="rand a month, for a drinker", caveat="For a policy in stages, it is that of the last."
+    "spend", unit="rand a month, for a drinker", caveat="Of a policy in stages, it is that of the last."
 )
 _LEDGER = _like("deaths", years=Years.FROM_START, discounted_at="costs")
 _OF_TABLES = {
@@ -48,14 +48,7 @@ _OF_TABLES = {
         **dict.fromkeys(
             ("mean_days_gained", "days_gained"), _like("deaths", unit="days", caveat=_OF_A_PERSON)
         ),
-        **dict.fromkeys(
-            ("mean_monthly_bill", "monthly_bill"),
-            _like(
-                "spend",
-                unit="rand a month, for a drinker",
-                caveat="Of a policy in stages, it is that of the last.",
-            ),
-        ),
+        **dict.fromkeys(("mean_monthly_bill", "monthly_bill"), _BILL),
         **{
             f"share_{each}": _like(
                 "deaths", unit="share of people", caveat="Less than an hour of life is nothing."
